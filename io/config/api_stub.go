@@ -5,6 +5,7 @@ package config
 import (
 	"crypto/tls"
 
+	"ariete/io/table"
 	"ariete/solver"
 )
 
@@ -28,3 +29,9 @@ func (s *Station) Scenario(name string) (solver.Scenario, error) { panic("stub")
 
 // Config reads the certificates.
 func (t TLS) Config() (*tls.Config, error) { panic("stub") }
+
+// OpenLog checks a whole log of the station's signals, and opens it for streaming.
+func (s *Station) OpenLog(path string, options table.LogOptions) (*table.Log, error) { panic("stub") }
+
+// MissingSecrets lists the live sections' values whose variable or file was absent. Load only warns of them.
+func (s *Station) MissingSecrets() error { panic("stub") }
