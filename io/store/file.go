@@ -1,0 +1,245 @@
+package store
+
+import (
+	"database/sql"
+	"encoding/json"
+	"errors"
+	"fmt"
+	"io/fs"
+	"os"
+	"path/filepath"
+	"slices"
+	"syscall"
+)
+
+const (
+	fileName = "ariete.db"
+	// keptCorrupt bounds the files that a failing card can leave behind.
+	keptCorrupt = 3
+	// maxSalvaged is how many of the newest alarms and events are sought in a corrupt file.
+	maxSalvaged = 2000
+	maxBrowsers = 2
+)
+
+// companions are the suffixes of SQLite's files.
+var companions = []string{"-wal", "-shm", ""}
+
+func (w *writer) path() string { return filepath.Join(w.options.Dir, fileName) }
+
+// start takes the folder and loads the file. Only what a person must put right is an error.
+func (w *writer) start() error {
+	err := w.lock()
+	if err == nil {
+		err = w.load()
+	} else if !isFull(err) && !errors.Is(err, syscall.EROFS) {
+		return fmt.Errorf("storage folder %s: %w", w.options.Dir, err)
+	}
+	if errors.Is(err, ErrNewer) || errors.Is(err, errForeign) || errors.Is(err, fs.ErrPermission) || errors.Is(err, syscall.EISDIR) {
+		return fmt.Errorf("%s: %w", w.path(), err)
+	}
+	if isCorrupt(err) || errors.Is(err, errGarbled) {
+		w.damage = err
+	}
+	w.work(true)
+	return nil
+}
+
+func (w *writer) lock() (err error) {
+	if w.folder != nil {
+		return nil
+	}
+	if err := os.MkdirAll(w.options.Dir, 0o750); err != nil {
+		return err
+	}
+	w.folder, err = lockFolder(w.options.Dir)
+	return err
+}
+
+// load reads the contents from the file, or as much of them as it can.
+func (w *writer) load() error {
+	file, err := os.OpenFile(w.path(), os.O_RDWR, 0)
+	switch {
+	case err == nil:
+		_ = file.Close()
+	case errors.Is(err, fs.ErrNotExist):
+		return nil
+	case !errors.Is(err, syscall.EROFS):
+		return err
+	}
+	// Exclusive locking keeps the log's index in memory, so that a full disk can still be read.
+	db, err := connect(w.path(), "locking_mode(EXCLUSIVE)")
+	if err != nil {
+		return err
+	}
+	defer func() { _ = db.Close() }()
+	db.SetMaxOpenConns(1)
+	version, err := schemaVersion(db)
+	if err != nil || version == 0 {
+		return err
+	}
+	if version < len(migrations) {
+		if err := migrate(db); err != nil {
+			return err
+		}
+	}
+	return w.contents.load(db)
+}
+
+// load goes on after an error, since whatever can be read is worth having.
+func (c *contents) load(db querier) error {
+	var (
+		id   int64
+		name string
+		body []byte
+	)
+	errs := []error{
+		each(db, "SELECT body FROM state", nil, []any{&body}, func() error {
+			loaded := newContents().state
+			if err := json.Unmarshal(body, &loaded); err != nil || loaded.Delivered == nil || loaded.Dropped == nil {
+				return errGarbled
+			}
+			c.state = loaded
+			return nil
+		}),
+		each(db, "SELECT id, name FROM names ORDER BY id", nil, []any{&id, &name}, func() error {
+			if c.names.id(name) != uint64(id) {
+				return errGarbled
+			}
+			c.names.saved++
+			return nil
+		}),
+		each(db, "SELECT journal, body FROM alarms", nil, []any{&id, &body}, func() error {
+			last := lastChange{id: id, saved: true}
+			if err := json.Unmarshal(body, &last.alarm); err != nil {
+				return errGarbled
+			}
+			c.alarms[last.alarm.ID] = last
+			c.state.AlarmSequence = max(c.state.AlarmSequence, last.alarm.Sequence)
+			c.state.Last[Journal] = max(c.state.Last[Journal], id)
+			return nil
+		}),
+	}
+	for which, table := range laneTables {
+		errs = append(errs, db.QueryRow("SELECT coalesce(max(id), 0) FROM "+table).Scan(&id))
+		c.lanes[which].last = max(id, c.state.Last[which])
+	}
+	return errors.Join(errs...)
+}
+
+// attach opens the file for use, creating it if need be.
+func (w *writer) attach() error {
+	if err := w.lock(); err != nil {
+		return err
+	}
+	db, err := connect(w.path(), "synchronous(FULL)", "secure_delete(OFF)", "temp_store(MEMORY)",
+		fmt.Sprintf("wal_autocheckpoint(%d)", w.limits.log/pageSize), fmt.Sprintf("journal_size_limit(%d)", w.limits.log*5/4))
+	if err != nil {
+		return err
+	}
+	const connections = maxBrowsers + 4
+	db.SetMaxOpenConns(connections)
+	db.SetMaxIdleConns(connections)
+	if err := migrate(db); err != nil {
+		_ = db.Close()
+		return err
+	}
+	w.swap(db)
+	return nil
+}
+
+// swap puts a database in place once readers have left the old one, and closes that.
+func (w *writer) swap(db *sql.DB) {
+	w.file.Lock()
+	old := w.db
+	w.db = db
+	w.file.Unlock()
+	if old != nil {
+		_ = old.Close()
+	}
+}
+
+func (w *writer) release() error {
+	w.swap(nil)
+	if w.folder == nil {
+		return nil
+	}
+	return w.folder.Close()
+}
+
+// replace sets a corrupt file aside. The next commit fills a new one with what is in memory and
+// with the alarms and events that could still be read.
+func (w *writer) replace(cause error) error {
+	w.swap(nil)
+	salvaged := w.salvage()
+	aside := w.path() + ".corrupt"
+	for n := keptCorrupt - 1; n >= 0; n-- {
+		from, to := fmt.Sprintf("%s-%d", aside, n), fmt.Sprintf("%s-%d", aside, n+1)
+		if n == 0 {
+			from = w.path()
+		}
+		for _, suffix := range companions {
+			_ = os.Remove(to + suffix)
+			if err := os.Rename(from+suffix, to+suffix); err != nil && !errors.Is(err, fs.ErrNotExist) {
+				return err
+			}
+		}
+	}
+	w.options.Log.Error("the store is corrupt, and was set aside", "moved_to", aside+"-1", "salvaged", len(salvaged), "error", cause)
+	w.savedState, w.rolledMinute = nil, 0
+
+	w.mu.Lock()
+	defer w.mu.Unlock()
+	w.damage, w.setAside, w.urgent = nil, aside+"-1", true
+	w.names.saved = 0
+	for id, last := range w.alarms {
+		last.saved = false
+		w.alarms[id] = last
+	}
+	w.lose(Readings, 1, w.lanes[Readings].stored())
+	w.restore(salvaged)
+	return nil
+}
+
+// salvage reads the journal from its end until it meets the damage, and gives it in order.
+func (w *writer) salvage() []row {
+	db, err := connect(w.path())
+	if err != nil {
+		return nil
+	}
+	defer func() { _ = db.Close() }()
+	var rows []row
+	var r row
+	_ = each(db, "SELECT id, kind, time, sequence, body FROM journal ORDER BY id DESC LIMIT ?", []any{maxSalvaged},
+		[]any{&r.id, &r.kind, &r.time, &r.sequence, &r.body}, func() error {
+			_, err := r.decode(nil)
+			if err == nil {
+				rows = append(rows, r)
+			}
+			return err
+		})
+	slices.Reverse(rows)
+	return rows
+}
+
+// restore puts salvaged rows back on the journal's lane, ahead of those that wait. The caller holds mu.
+func (w *writer) restore(salvaged []row) {
+	l := &w.lanes[Journal]
+	stored := l.stored()
+	if len(l.waiting) > 0 {
+		salvaged = slices.DeleteFunc(salvaged, func(r row) bool { return r.id > stored })
+	}
+	if len(salvaged) > 0 {
+		stored = salvaged[0].id - 1
+	}
+	w.lose(Journal, 1, stored)
+	for _, r := range salvaged {
+		l.bytes += r.size()
+		l.last = max(l.last, r.id)
+		if r.kind == kindEvent {
+			w.state.EventSequence = max(w.state.EventSequence, r.sequence)
+		} else {
+			w.state.AlarmSequence = max(w.state.AlarmSequence, r.sequence)
+		}
+	}
+	l.waiting = append(salvaged, l.waiting...)
+}
