@@ -1,9 +1,15 @@
-// Package modbus polls the plant.
+// Package modbus reads the plant over Modbus TCP, TLS, RTU and RTU over TCP. It has no way to write.
+//
+// A Poller gives each bus a goroutine. The bus's signals are merged into requests (plan.go), which go round at the
+// pace of its poll, unit by unit (bus.go), over one connection that is opened again for ever (link.go). Each reply
+// becomes samples, and each failure becomes samples that name the fault. Inspect reads every signal once, for a person.
 package modbus
 
 import (
 	"context"
+	"fmt"
 	"log/slog"
+	"sync"
 
 	"ariete/agent"
 	"ariete/io/config"
@@ -25,15 +31,44 @@ type BusStats struct {
 }
 
 // Poller reads a station's signals.
-type Poller struct{}
+type Poller struct{ buses []*bus }
 
 // New plans the requests and reads any certificates. It opens nothing. A sample's Signal is its index in signals.
 func New(buses []config.Bus, signals []config.Signal, options Options) (*Poller, error) {
-	panic("stub")
+	if options.Log == nil {
+		options.Log = slog.New(slog.DiscardHandler)
+	}
+	p := new(Poller)
+	for _, settings := range buses {
+		requests := plan(settings, signals)
+		if len(requests) == 0 {
+			continue
+		}
+		l, err := newLink(settings, requests)
+		if err != nil {
+			return nil, fmt.Errorf("bus %q: %w", settings.Name, err)
+		}
+		p.buses = append(p.buses, newBus(l, signals, requests, options))
+	}
+	return p, nil
 }
 
 // Run polls until the context ends, whatever the plant does, and returns with every connection closed.
-func (p *Poller) Run(ctx context.Context) { panic("stub") }
+func (p *Poller) Run(ctx context.Context) {
+	var group sync.WaitGroup
+	for _, b := range p.buses {
+		group.Go(func() { b.run(ctx) })
+	}
+	group.Wait()
+	<-ctx.Done()
+}
 
 // Stats may be called from any goroutine.
-func (p *Poller) Stats() []BusStats { panic("stub") }
+func (p *Poller) Stats() []BusStats {
+	stats := make([]BusStats, len(p.buses))
+	for i, b := range p.buses {
+		l := b.link
+		stats[i] = BusStats{l.Name, l.connected.Load(), l.requests.Load(), l.failures.Load(), l.connects.Load()}
+	}
+	return stats
+}
