@@ -1,6 +1,12 @@
 // Package kernel advances the interior nodes of an elastic pipe by one step of the method of
 // characteristics. It is the solver's only hot loop.
+//
+// Each kernel has a twin that defines it (twin.go), a faster form in plain Go (plain.go), and that
+// form in vector assembly, which the program in asm writes. The widest that the processor has is
+// chosen at start-up. They all agree to rounding, and take slices of any length and alignment.
 package kernel
+
+//go:generate go run -C asm .
 
 import "math"
 
@@ -18,16 +24,23 @@ type Pipe struct {
 	Content float64 // the constant V·p of each node's gas; 0 gives vapour cavities
 }
 
-// Interior advances every node but the two ends, in place. It reads the ends and leaves them alone.
-func Interior(p *Pipe) {
+// check panics if a row is short, which assembly would not notice.
+func (p *Pipe) check() {
 	n := len(p.Head) - 1
-	// C+ is H = cp − bp·Q, and C− is H = cm + bm·Q.
-	cp, bp := p.Head[0]+p.B*p.Out[0], p.B+p.R*math.Abs(p.Out[0])
-	for i := 1; i < n; i++ {
-		cm, bm := p.Head[i+1]-p.B*p.In[i+1], p.B+p.R*math.Abs(p.In[i+1])
-		nextC, nextB := p.Head[i]+p.B*p.Out[i], p.B+p.R*math.Abs(p.Out[i])
-		p.meet(i, cp, bp, cm, bm)
-		cp, bp = nextC, nextB
+	_, _, _, _, _, _ = p.In[n], p.Out[n], p.Gas[n], p.Vapour[n], p.Low[n], p.High[n]
+}
+
+// Interior advances every node but the two ends, in place. It reads the ends and leaves them alone.
+// No head falls below Vapour.
+func Interior(p *Pipe) {
+	p.check()
+	switch k := chosen.fitting(len(p.Head) - 2); k {
+	case twin:
+		twinInterior(p)
+	case plain:
+		plainSweep(p, nil, nil, nil)
+	default:
+		k.interior(p, len(p.Head)-2-k.lanes())
 	}
 }
 
@@ -35,32 +48,16 @@ func Interior(p *Pipe) {
 // node i downstream is H = Head + B·Out − drag[i] − (B + forward[i])·Q, and the one that leaves it
 // upstream is H = Head − B·In + drag[i] + (B + backward[i])·Q. R is not used.
 func Varying(p *Pipe, forward, backward, drag []float64) {
+	p.check()
 	n := len(p.Head) - 1
-	cp := p.Head[0] + p.B*p.Out[0] - drag[0]
-	for i := 1; i < n; i++ {
-		cm := p.Head[i+1] - p.B*p.In[i+1] + drag[i+1]
-		next := p.Head[i] + p.B*p.Out[i] - drag[i]
-		p.meet(i, cp, p.B+forward[i-1], cm, p.B+backward[i+1])
-		cp = next
-	}
-}
-
-// meet solves node i where its two characteristics cross. With the margin m = H − Vapour, continuity
-// gives the cavity V = w + k·m, and the gas law V·m = Content.
-func (p *Pipe) meet(i int, cp, bp, cm, bm float64) {
-	both := 1 / (bp * bm)
-	yp, ym := bm*both, bp*both
-	k := p.Span * (yp + ym)
-	w := p.Gas[i] + k*p.Vapour[i] - p.Span*(cp*yp+cm*ym)
-	margin, volume := Cavity(w, k, p.Content)
-	head := p.Vapour[i] + margin
-	p.Head[i], p.Gas[i] = head, volume
-	p.In[i], p.Out[i] = (cp-head)*yp, (head-cm)*ym
-	if head < p.Low[i] {
-		p.Low[i] = head
-	}
-	if head > p.High[i] {
-		p.High[i] = head
+	_, _, _ = forward[n], backward[n], drag[n]
+	switch k := chosen.fitting(n - 1); k {
+	case twin:
+		twinVarying(p, forward, backward, drag)
+	case plain:
+		plainSweep(p, forward, backward, drag)
+	default:
+		k.varying(p, n-1-k.lanes(), &forward[0], &backward[0], &drag[0])
 	}
 }
 
@@ -79,18 +76,40 @@ func Cavity(w, k, content float64) (margin, volume float64) {
 // Memory advances one term of the unsteady-friction convolution at every node, and adds it to drag:
 // term = decay·term + weight·change.
 func Memory(term, change, drag []float64, decay, weight float64) {
-	for i := range term {
-		term[i] = decay*term[i] + weight*change[i]
-		drag[i] += term[i]
+	change, drag = change[:len(term)], drag[:len(term)]
+	done := 0
+	switch k := chosen.fitting(len(term)); k {
+	case twin:
+		twinMemory(term, change, drag, decay, weight)
+		return
+	case plain:
+	default:
+		done = len(term) &^ (k.lanes() - 1)
+		k.memory(&term[0], &change[0], &drag[0], done-k.lanes(), decay, weight)
 	}
+	plainMemory(term[done:], change[done:], drag[done:], decay, weight)
 }
 
 // LeastDifference finds the least a[i] − b[i], and the first i at which it occurs. a is not empty.
 func LeastDifference(a, b []float64) (least float64, at int) {
+	b = b[:len(a)]
+	k := chosen.fitting(len(a) / 4) // it takes a few vectors to pay for joining the lanes
+	if k == twin || k == plain {
+		return twinLeastDifference(a, b)
+	}
+	lanes := k.lanes()
+	done := len(a) &^ (lanes - 1)
 	least = a[0] - b[0]
-	for i := range a {
-		if d := a[i] - b[i]; d < least {
-			least, at = d, i
+	var lows, turns [8]float64
+	k.least(&a[0], &b[0], done-lanes, least, &lows, &turns)
+	for lane, low := range lows[:lanes] {
+		if i := int(turns[lane])*lanes + lane; low < least || low == least && i < at {
+			least, at = low, i
+		}
+	}
+	if done < len(a) {
+		if low, i := twinLeastDifference(a[done:], b[done:]); low < least {
+			return low, done + i
 		}
 	}
 	return least, at

@@ -1,0 +1,3 @@
+module ariete/solver/internal/kernel/asm
+
+go 1.26.0
