@@ -33,7 +33,7 @@ func (r *Recorder) runNotes(s *Summary) []string {
 	}
 	add(r.steps > 0 && r.wasBlind(), "The agent was blind for part of the log, and what happened then was not judged.")
 	add(s.Alarms[agent.ModelMismatch] > 0, "A sensor disagreed with the model. Calibrate the station file before relying on these figures.")
-	add(s.alarmed() && s.Checks.Vapour != nil && s.Checks.Vapour.Passed, "The agent raised a pressure alarm; see alarms.csv.")
+	add(s.alarmed() && !s.Checks.failed(), "The model kept its limits, but the agent raised a pressure alarm; see alarms.csv.")
 	add(s.Method != solver.MOC, "The %s method leaves out pressure waves, so a fast change gives higher peaks than these.", s.Method)
 	add(s.Scenario != "" && s.Failure == "" && r.stillGrowing(s), "An extreme falls on the last step and may still be growing. Lengthen the scenario's duration.")
 	return notes

@@ -3,6 +3,7 @@ package report
 import (
 	"cmp"
 	"path/filepath"
+	"slices"
 
 	"ariete/agent"
 	"ariete/solver"
@@ -161,10 +162,12 @@ func (s *Summary) widen(low, high Finding) {
 	}
 }
 
+// atLimit is the rounding error, in metres, within which a line that rests at its limit keeps it, as at an outlet.
+const atLimit = 1e-6
+
 func keepWorst(worst **Check, finding Finding, limit, margin float64) {
-	const rounding = 1e-6 // m; a line that rests at its limit, as at an outlet, keeps it
 	if *worst == nil || margin < (*worst).Margin {
-		*worst = &Check{Passed: margin >= -rounding, Limit: limit, Margin: margin, Finding: finding}
+		*worst = &Check{Passed: margin >= -atLimit, Limit: limit, Margin: margin, Finding: finding}
 	}
 }
 
@@ -188,18 +191,17 @@ func (r *Recorder) judgeVapour(s *Summary) {
 }
 
 func (r *Recorder) verdict(s *Summary) string {
-	for _, check := range []*Check{s.Checks.Vapour, s.Checks.MinPressure, s.Checks.Rating} {
-		if check != nil && !check.Passed {
-			return atRisk
-		}
-	}
 	switch {
-	case s.alarmed():
+	case s.Checks.failed() || s.alarmed():
 		return atRisk
 	case s.Failure != "" || s.Checks.Vapour == nil || r.wasBlind():
 		return incomplete
 	}
 	return safe
+}
+
+func (c Checks) failed() bool {
+	return slices.ContainsFunc([]*Check{c.Vapour, c.MinPressure, c.Rating}, func(check *Check) bool { return check != nil && !check.Passed })
 }
 
 // alarmed says whether a limit was passed by the agent's account, which includes its sensors.

@@ -1,6 +1,11 @@
 package report
 
-import "io"
+import (
+	"encoding/json"
+	"io"
+
+	"ariete/io/internal/plot"
+)
 
 // Study is a small offline page: a few paragraphs, and line charts.
 type Study struct {
@@ -25,6 +30,15 @@ type Line struct {
 	Points [][2]float64
 }
 
+// MarshalJSON implements json.Marshaler.
+func (l Line) MarshalJSON() ([]byte, error) {
+	var x, y plot.Numbers
+	for _, point := range l.Points {
+		x, y = append(x, point[0]), append(y, point[1])
+	}
+	return json.Marshal(map[string]any{"name": l.Name, "x": x, "y": y})
+}
+
 // Mark is a named straight line across a chart.
 type Mark struct {
 	Name  string  `json:"name"`
@@ -32,4 +46,4 @@ type Mark struct {
 }
 
 // WriteHTML writes the study as one file that needs no network.
-func (s Study) WriteHTML(w io.Writer) error { panic("stub") }
+func (s Study) WriteHTML(w io.Writer) error { return render(w, "study.html", "study.js", s.Charts, s) }

@@ -1,0 +1,94 @@
+// Turns a chart's data into SVG paths.
+
+import { search } from "./axes.js";
+import { svg } from "./dom.js";
+
+/** @import { Scale } from "./axes.js" */
+/** @typedef {ArrayLike<number | null>} Values a null leaves a gap */
+
+/**
+ * A line or, with `under`, a band.
+ * @typedef {object} Layer
+ * @property {string} [name] for the legend and the pointer's reading; without one it is in neither
+ * @property {string} style CSS classes
+ * @property {ArrayLike<number>} x rising
+ * @property {Values} y
+ * @property {Values | "floor"} [under] the band's other edge
+ * @property {boolean} [outside] it may leave the plot, and has no say in the range
+ */
+
+/**
+ * The pixels of each unbroken run of a line. Of many points in one column of pixels only the first, the
+ * extremes and the last are kept, which draws the same.
+ * @param {ArrayLike<number>} x
+ * @param {Values} y
+ * @param {Scale} across
+ * @param {Scale} up
+ */
+function runs(x, y, across, up) {
+  /** @type {string[][]} */
+  const all = [[]];
+  /** @type {number[]} */
+  let column = [];
+  let left = NaN;
+  const flush = () => {
+    const kept = column.length > 4 ? [column[0], Math.min(...column), Math.max(...column), column[column.length - 1]] : column;
+    for (const top of kept) all[all.length - 1].push(`${left.toFixed(1)} ${top.toFixed(1)}`);
+    column = [];
+  };
+  for (let i = Math.max(0, search(x, across.low) - 1); i < x.length && !(x[i - 1] > across.high); i++) {
+    const value = y[i];
+    const pixel = across.pixel(x[i]);
+    if (value === null || !(pixel - left < 0.5)) {
+      flush();
+      left = pixel;
+    }
+    if (value === null) all.push([]);
+    else column.push(up.pixel(value));
+  }
+  flush();
+  return all.filter((run) => run.length > 0);
+}
+
+/**
+ * @param {Layer} layer
+ * @param {Scale} across
+ * @param {Scale} up
+ */
+export function drawLayer(layer, across, up) {
+  const tops = runs(layer.x, layer.y, across, up);
+  if (!layer.under) {
+    // "h0" lets a round cap show a point that stands alone.
+    return svg("path", { class: `line ${layer.style}`, d: tops.map((run) => `M${run.join("L")}h0`).join("") });
+  }
+  const under = layer.under === "floor" ? Array.from(layer.y, (value) => (value === null ? null : up.low)) : layer.under;
+  const bottoms = runs(layer.x, under, across, up);
+  const d = tops.map((run, i) => `M${[...run, ...(bottoms[i] ?? []).reverse()].join("L")}Z`).join("");
+  return svg("path", { class: `band ${layer.style}`, d });
+}
+
+/**
+ * A list's value at a position, along a straight line between its points, or null outside them.
+ * @param {ArrayLike<number>} x
+ * @param {Values} y
+ * @param {number} at
+ */
+export function valueAt(x, y, at) {
+  const i = search(x, at);
+  if (x[i] === at) return y[i];
+  if (i <= 0 || x[i] < at) return null;
+  const before = y[i - 1];
+  const after = y[i];
+  return before === null || after === null ? null : before + ((after - before) * (at - x[i - 1])) / (x[i] - x[i - 1]);
+}
+
+/**
+ * The key to a layer in a legend.
+ * @param {Layer} layer
+ */
+export function swatch(layer) {
+  const shape = layer.under
+    ? svg("path", { class: `band ${layer.style}`, d: "M1 1h24v10h-24Z" })
+    : svg("path", { class: `line ${layer.style}`, d: "M1 6h24" });
+  return svg("svg", { width: 26, height: 12, "aria-hidden": "true" }, shape);
+}
