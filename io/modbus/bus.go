@@ -17,6 +17,8 @@ const (
 	// idleRetry is the longest wait where an attempt holds nothing else up, and busyRetry where it does.
 	idleRetry = time.Second
 	busyRetry = 3 * time.Second
+	// ignoredRetry is the longest wait for a request that a working unit ignores.
+	ignoredRetry = 8 * time.Second
 	// mergeAgain is how long a read stays split after it was refused. A PLC refuses everything while it is programmed.
 	mergeAgain = 5 * time.Minute
 )
@@ -126,6 +128,9 @@ func (b *bus) poll(ctx context.Context, u *unit) error {
 		b.clear("connection")
 		if unanswered(err) || fromGateway(err) {
 			b.silent(u, r, err)
+			if u.retry.failures == 1 && r.retry.failures > 2 {
+				u.split(i) // the unit answers everything else: some ignore what they cannot serve
+			}
 			return nil
 		}
 		b.heard(u)
@@ -135,9 +140,7 @@ func (b *bus) poll(ctx context.Context, u *unit) error {
 		case err == nil:
 			r.retry.succeed()
 			b.offerValues(r, words)
-		case (errors.Is(err, illegalAddress) || errors.Is(err, illegalValue)) && r.halves() != nil:
-			// One wrong address, or a gap that cannot be read after all, must not cost the signals beside it.
-			u.requests, u.splitAt = slices.Replace(u.requests, i, i+1, r.halves()...), time.Now()
+		case (errors.Is(err, illegalAddress) || errors.Is(err, illegalValue)) && u.split(i):
 			i--
 		default:
 			r.retry.fail(idleRetry)
@@ -150,6 +153,16 @@ func (b *bus) poll(ctx context.Context, u *unit) error {
 	return nil
 }
 
+// split replaces a request by its halves, if it has any. One wrong address, or a gap that cannot be read after all,
+// must not cost the signals beside it.
+func (u *unit) split(i int) bool {
+	halves := u.requests[i].halves()
+	if halves != nil {
+		u.requests, u.splitAt = slices.Replace(u.requests, i, i+1, halves...), time.Now()
+	}
+	return halves != nil
+}
+
 // silent backs off from a unit that has not answered a request.
 func (b *bus) silent(u *unit, r *request, err error) {
 	longest := idleRetry
@@ -157,7 +170,7 @@ func (b *bus) silent(u *unit, r *request, err error) {
 		longest = max(busyRetry, 10*b.link.Timeout)
 	}
 	u.retry.fail(longest)
-	r.retry.fail(10 * busyRetry)
+	r.retry.fail(ignoredRetry)
 	fault := fmt.Sprintf("unit %d on bus %s: %v", u.id, b.link.Name, err)
 	if u.retry.failures == 1 {
 		b.offerFault(fault, r)

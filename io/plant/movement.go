@@ -1,8 +1,10 @@
 package plant
 
 import (
+	"cmp"
 	"fmt"
 	"slices"
+	"time"
 
 	"ariete/solver"
 )
@@ -74,6 +76,29 @@ func (p *Plant) Play(scenario solver.Scenario) error {
 	}
 	for _, m := range started {
 		p.movements = append(slices.DeleteFunc(p.movements, func(old movement) bool { return old.id == m.id }), m)
+	}
+	return nil
+}
+
+// cue is a scenario that waits for its time.
+type cue struct {
+	at       time.Duration
+	scenario solver.Scenario
+}
+
+// PlayAt has Advance play a scenario when the plant's time reaches a moment.
+func (p *Plant) PlayAt(at time.Duration, scenario solver.Scenario) {
+	p.cues = append(p.cues, cue{at, scenario})
+	slices.SortStableFunc(p.cues, func(a, b cue) int { return cmp.Compare(a.at, b.at) })
+}
+
+func (p *Plant) playCues() error {
+	for len(p.cues) > 0 && p.cues[0].at <= p.Time() {
+		scenario := p.cues[0].scenario
+		p.cues = p.cues[1:]
+		if err := p.Play(scenario); err != nil {
+			return err
+		}
 	}
 	return nil
 }

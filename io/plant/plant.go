@@ -17,13 +17,16 @@ import (
 	"ariete/solver"
 )
 
+// NoNoise, as Options.Noise, leaves only the PLC's rounding and refresh.
+const NoNoise = -1
+
 // Options describes how the plant differs from its station file. The zero value is a typical PLC.
 type Options struct {
 	Seed    uint64
 	Refine  int           // how many times finer than the agent's the grid is [2]
 	Refresh time.Duration // how often the PLC updates its registers [250 ms]
 	Poll    time.Duration // the mean pace of Samples, which jitters by a fifth [100 ms]
-	// Noise multiplies the usual noise of the instruments [1]. Below 0 there is none.
+	// Noise multiplies the usual noise of the instruments [1], or is NoNoise.
 	Noise float64
 	// RunBitDelay is how much later than its speed a pump's run bit changes.
 	RunBitDelay time.Duration
@@ -40,6 +43,7 @@ type Plant struct {
 	state   *solver.State
 	random  *rand.Rand
 
+	cues      []cue
 	movements []movement
 	leaks     []leak
 
@@ -103,6 +107,9 @@ func (p *Plant) Time() time.Duration { return duration(p.state.Time()) }
 func (p *Plant) Advance(until time.Duration) error {
 	step := p.state.Model().TimeStep()
 	for duration(p.state.Time()+step) <= until {
+		if err := p.playCues(); err != nil {
+			return err
+		}
 		p.drive(step)
 		if err := p.state.Step(); err != nil {
 			return fmt.Errorf("plant: %w", err)
