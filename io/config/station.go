@@ -4,6 +4,7 @@ import (
 	"time"
 
 	"ariete/agent"
+	"ariete/io/table"
 	"ariete/solver"
 )
 
@@ -24,6 +25,9 @@ type Station struct {
 	Storage  Storage
 
 	Warnings []Diagnostic
+
+	missing Diagnostics    // see MissingSecrets
+	columns []table.Column // how a log holds each signal
 }
 
 // Bus is one Modbus connection.

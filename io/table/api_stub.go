@@ -4,6 +4,7 @@ import (
 	"time"
 
 	"ariete/agent"
+	"ariete/io/internal/unit"
 )
 
 // LogOptions settles what a log leaves ambiguous. The zero value suits most logs.
@@ -25,3 +26,29 @@ func (l *Log) Next() (agent.Sample, error) { panic("stub") }
 
 // Close releases the file.
 func (l *Log) Close() error { panic("stub") }
+
+// Column is a signal.
+type Column struct {
+	Name              string
+	Boolean, Optional bool
+	StaleAfter        time.Duration
+	Convert           func(unit string) (unit.Conversion, bool)
+}
+
+// Field is a column of a small table.
+type Field struct {
+	Names   []string
+	Convert func(unit string) (unit.Conversion, bool)
+}
+
+// Point is a row.
+type Point struct {
+	Line   int
+	Values []float64
+}
+
+// ReadPoints reads a small table.
+func ReadPoints(string, []byte, []Field) ([]Point, []string, error) { panic("stub") }
+
+// OpenLog opens a log.
+func OpenLog(string, []Column, LogOptions) (*Log, error) { panic("stub") }

@@ -1,0 +1,156 @@
+package config
+
+import (
+	"encoding/json"
+	"fmt"
+	"regexp"
+	"strings"
+
+	"ariete/io/internal/unit"
+)
+
+// object is a piece of JSON Schema.
+type object = map[string]any
+
+// Schema is the JSON Schema of the station file, for editors. It knows the keys, the choices and the ranges in their
+// usual spelling; only Load knows the rest.
+func Schema() []byte {
+	schema := stationFile.schema()
+	schema["$schema"] = "http://json-schema.org/draft-07/schema#"
+	schema["title"] = "Ariete station file"
+	schema["type"] = "object"
+	schema["definitions"] = object{
+		"environment": object{"type": "string", "pattern": `\$\{\w+(:-[^}]*)?\}`},
+		"file":        object{"type": "string", "pattern": `\.(csv|CSV|tsv|txt|dat)$`},
+	}
+	var text strings.Builder
+	encoder := json.NewEncoder(&text)
+	encoder.SetEscapeHTML(false)
+	encoder.SetIndent("", " ")
+	if err := encoder.Encode(schema); err != nil {
+		panic(err) // the tables hold only text and finite numbers
+	}
+	return []byte(text.String())
+}
+
+func anyOf(options ...object) object { return object{"anyOf": options} }
+
+var (
+	fromEnvironment = object{"$ref": "#/definitions/environment"}
+	fromFile        = object{"$ref": "#/definitions/file"}
+)
+
+func (b *block) schema() object {
+	properties := object{}
+	schema := object{"type": []string{"object", "null"}, "properties": properties, "additionalProperties": false}
+	var required []string
+	for _, k := range b.keys {
+		property := k.form.schema()
+		property["description"] = k.help
+		if k.fallback != "" {
+			property["description"] = fmt.Sprintf("%s Default: %s.", k.help, k.fallback)
+		}
+		properties[k.name] = property
+		if k.required {
+			required = append(required, k.name)
+		}
+	}
+	if required != nil {
+		schema["type"], schema["required"] = "object", required
+	}
+	var rules []object
+	for _, g := range b.groups {
+		var each []object
+		for _, name := range g.keys {
+			each = append(each, object{"type": "object", "required": []string{name}})
+		}
+		rule := object{"oneOf": each}
+		if !g.required {
+			rule = anyOf(rule, object{"not": anyOf(each...)})
+		}
+		rules = append(rules, rule)
+	}
+	if rules != nil {
+		schema["allOf"] = rules
+	}
+	return schema
+}
+
+func (s section) schema() object {
+	return object{"type": []string{"object", "null"}, "additionalProperties": s.block.schema()}
+}
+
+const numberPattern = `^[-+]?[0-9.]+([eE][-+]?[0-9]+)?`
+
+func (q quantity) schema() object {
+	var units []string
+	for _, name := range q.dimension.Units() {
+		units = append(units, strings.NewReplacer("2", "[2²]", "3", "[3³]", " ", "[ ·.*-]?").Replace(regexp.QuoteMeta(name)))
+	}
+	pattern := numberPattern + " ?(" + strings.Join(units, "|") + ")"
+	if q.dimension == unit.Pressure {
+		pattern = "^PN ?[0-9.]+$|" + pattern
+	}
+	if q.needsUnit {
+		return anyOf(object{"type": "string", "pattern": pattern + "$"}, fromEnvironment)
+	}
+	number := object{"type": "number"}
+	switch {
+	case q.positive:
+		number["exclusiveMinimum"] = 0
+	case q.least > -huge:
+		number["minimum"] = q.least
+	}
+	if q.most < huge {
+		number["maximum"] = q.most
+	}
+	return anyOf(number, object{"type": "string", "pattern": pattern + "?$"}, fromEnvironment)
+}
+
+// anyQuantity describes a value whose dimension depends on its variable. Only the schema uses it.
+type anyQuantity struct{ text }
+
+func (anyQuantity) schema() object {
+	return anyOf(object{"type": []string{"number", "boolean"}}, object{"type": "string", "pattern": numberPattern}, fromEnvironment)
+}
+
+func (t rows) schema() object {
+	var columns []object
+	for _, c := range t.columns {
+		columns = append(columns, c.form.schema())
+	}
+	row := object{"type": "array", "items": columns, "minItems": len(columns), "maxItems": len(columns)}
+	return anyOf(object{"type": "array", "items": row, "minItems": t.fewest}, fromFile)
+}
+
+func (l law) schema() object {
+	return anyOf(l.value.schema(), l.points().schema(), l.ramp().schema(), polynomialBlock.schema())
+}
+
+func (inputs) schema() object {
+	return object{"type": []string{"object", "null"}, "additionalProperties": law{value: anyQuantity{}}.schema()}
+}
+
+func (text) schema() object    { return object{"type": []string{"string", "number"}} }
+func (boolean) schema() object { return anyOf(object{"type": "boolean"}, fromEnvironment) }
+func (c choice) schema() object {
+	return anyOf(object{"enum": []string(c)}, fromEnvironment)
+}
+
+func (w whole) schema() object {
+	return anyOf(object{"type": "integer", "minimum": w.least, "maximum": w.most}, fromEnvironment)
+}
+
+func (l list) schema() object {
+	return anyOf(object{"type": "array", "items": l.of.schema()}, l.of.schema())
+}
+func (e either) schema() object { return anyOf(e.single.schema(), e.compound.schema()) }
+func (rawCode) schema() object  { return anyQuantity{}.schema() }
+
+func (registerNumber) schema() object {
+	return anyOf(object{"type": "integer", "minimum": 1, "maximum": 465536}, object{"type": "string", "pattern": manualNumber.String()}, fromEnvironment)
+}
+
+func (ensembleSize) schema() object {
+	return anyOf(whole{0, maxEnsemble}.schema(), object{"enum": []any{"auto", "off", true, false}})
+}
