@@ -129,6 +129,8 @@ type Pump struct {
 	Speed        float64 // fraction of rated
 	StartTime    float64 // s from rest to Speed
 	NPSHRequired float64 // m at rated speed
+	// Elevation is the impeller's, for NPSH. Absent, it is that of the From node.
+	Elevation *float64
 }
 
 // Valve is a throttling valve. RatedLoss is the head lost at RatedFlow when it is fully open.
