@@ -1,0 +1,257 @@
+// Package event finds the transients in the live model, and sums each up once.
+//
+// Time passes in blocks, each as long as the network's slowest swing. A transient begins when the head somewhere
+// leaves the range that it kept in the last block, so neither drift nor the dying swing of an earlier transient
+// starts one. It ends when nothing moves, no limit is broken and the swing is dying away.
+//
+// Times are seconds on the agent's monotonic clock.
+package event
+
+import (
+	"math"
+	"slices"
+
+	"ariete/solver"
+)
+
+// longest ends an event whatever goes on, in seconds, unless that is fewer than fewestBlocks.
+const (
+	longest      = 900.0
+	fewestBlocks = 6
+)
+
+// Options describes what makes an event, and what is kept of it.
+type Options struct {
+	Threshold float64 // m of head
+	Before    float64 // s of waveform from before the start
+	Columns   int     // values in each row of the waveform
+}
+
+// Cause is something that the inputs are doing.
+type Cause struct {
+	Key   string // the same while the same movement goes on
+	Text  string
+	Since float64
+}
+
+// Peak is an extreme pressure, and when it came.
+type Peak struct {
+	solver.Extreme
+	Time float64
+}
+
+// Summary is one finished transient.
+type Summary struct {
+	Start, End   float64
+	Causes       []string
+	Lowest       Peak
+	Highest      []Peak // by pipe
+	CavityVolume float64
+	Alarms       []string
+	Waveform     Waveform
+}
+
+type cause struct {
+	Cause
+	last float64 // when it was last seen
+}
+
+// Detector watches one live model. It is not safe for concurrent use.
+type Detector struct {
+	Options
+	block    float64
+	recorder recorder
+
+	low, high         []float64 // heads of the latest stretch of steps
+	current, previous envelope
+	blockEnds         float64
+	stirred           float64 // when the heads first began to leave their range; +Inf while they keep it
+	causes            []cause
+	disturbed         bool // in this block: something moved, or a limit was broken
+
+	open       *Summary
+	peakSwing  float64
+	calmBlocks int
+	lastEnd    float64
+}
+
+// envelope is the range of head at each place.
+type envelope struct{ low, high []float64 }
+
+func (e envelope) set(low, high []float64) {
+	copy(e.low, low)
+	copy(e.high, high)
+}
+
+func (e envelope) swing() (swing float64) {
+	for i, low := range e.low {
+		swing = max(swing, e.high[i]-low)
+	}
+	return swing
+}
+
+// NewDetector makes a detector for a model.
+func NewDetector(model *solver.Model, options Options) *Detector {
+	wave, storage := model.Periods()
+	places := func() []float64 { return make([]float64, len(model.Places())) }
+	return &Detector{
+		Options:  options,
+		block:    max(10, 2*wave, storage, 4*model.TimeStep()),
+		recorder: newRecorder(model, options),
+		low:      places(), high: places(),
+		current:  envelope{places(), places()},
+		previous: envelope{places(), places()},
+	}
+}
+
+// Restart takes a state that did not come from the last by a step. It ends any open event.
+func (d *Detector) Restart(t float64, state *solver.State) *Summary {
+	summary := d.Finish()
+	state.Heads(d.low)
+	d.current.set(d.low, d.low)
+	d.previous.set(d.low, d.low)
+	d.blockEnds, d.stirred, d.causes, d.lastEnd = t+d.block, math.Inf(1), nil, t
+	d.recorder.clear()
+	return summary
+}
+
+// Open says whether a transient is under way.
+func (d *Detector) Open() bool { return d.open != nil }
+
+// Step takes in one step's row of the waveform.
+func (d *Detector) Step(t float64, row []float64, state *solver.State) {
+	d.recorder.record(t, row, state, d.open != nil)
+	if d.open != nil {
+		d.open.End = t
+		d.open.CavityVolume = max(d.open.CavityVolume, state.CavityVolume())
+	}
+}
+
+// Moving takes in what the inputs are doing.
+func (d *Detector) Moving(t float64, causes ...Cause) {
+	for _, c := range causes {
+		d.disturbed = true
+		i := slices.IndexFunc(d.causes, func(known cause) bool { return known.Key == c.Key })
+		if i >= 0 {
+			d.causes[i].Text, d.causes[i].last = c.Text, t
+		} else if len(d.causes) < 64 {
+			d.causes = append(d.causes, cause{c, t})
+		}
+	}
+}
+
+// Alarm notes an alarm of a kind that stands during an event.
+func (d *Detector) Alarm(kind string, breach bool) {
+	d.disturbed = d.disturbed || breach
+	if d.open != nil && !slices.Contains(d.open.Alarms, kind) {
+		d.open.Alarms = append(d.open.Alarms, kind)
+	}
+}
+
+// Stretch takes in the steps since the state's extremes were last reset. It gives an event that has just ended.
+func (d *Detector) Stretch(t float64, state *solver.State, extremes []solver.PipeExtremes) *Summary {
+	state.HeadEnvelope(d.low, d.high)
+	departure := 0.0
+	for i, low := range d.low {
+		high := d.high[i]
+		departure = max(departure, d.previous.low[i]-low, high-d.previous.high[i])
+		d.current.low[i], d.current.high[i] = min(d.current.low[i], low), max(d.current.high[i], high)
+	}
+	if d.open == nil {
+		if departure < d.Threshold/5 {
+			d.stirred = math.Inf(1)
+		} else {
+			d.stirred = min(d.stirred, t)
+		}
+		if departure > d.Threshold {
+			d.begin(t, state, len(extremes))
+		}
+	}
+	if d.open != nil {
+		d.open.note(t, extremes)
+	}
+	if t < d.blockEnds {
+		return nil
+	}
+	return d.turn(t)
+}
+
+// begin dates an event from the first movement that led to it.
+func (d *Detector) begin(t float64, state *solver.State, pipes int) {
+	start := d.stirred
+	for _, c := range d.causes {
+		start = min(start, c.Since)
+	}
+	start = min(max(start, t-lookBack, d.lastEnd), t)
+	d.open = &Summary{Start: start, End: t, Highest: make([]Peak, pipes), CavityVolume: state.CavityVolume()}
+	d.open.Lowest.Pressure = math.Inf(1)
+	for i := range d.open.Highest {
+		d.open.Highest[i].Pressure = math.Inf(-1)
+	}
+	// What came before the threshold was passed lies within the last two blocks' range.
+	for i, place := range state.Model().Places() {
+		low, high := min(d.previous.low[i], d.current.low[i]), max(d.previous.high[i], d.current.high[i])
+		if d.previous.high[i]-d.previous.low[i] > d.Threshold { // but that swing was an earlier event's
+			continue
+		}
+		d.open.noteAt(start, place.Pipe, solver.PipeExtremes{
+			Lowest:  solver.Extreme{Place: place, Pressure: low - place.Elevation},
+			Highest: solver.Extreme{Place: place, Pressure: high - place.Elevation},
+		})
+	}
+	d.peakSwing, d.calmBlocks, d.disturbed = 0, 0, true
+	d.recorder.keepFrom(start - d.Before)
+}
+
+func (s *Summary) note(t float64, extremes []solver.PipeExtremes) {
+	for pipe, e := range extremes {
+		s.noteAt(t, pipe, e)
+	}
+}
+
+func (s *Summary) noteAt(t float64, pipe int, e solver.PipeExtremes) {
+	const hair = 0.005 // m: each return to vapour pressure is not a new lowest
+	if e.Lowest.Pressure < s.Lowest.Pressure-hair {
+		s.Lowest = Peak{e.Lowest, t}
+	}
+	s.Lowest.Pressure = min(s.Lowest.Pressure, e.Lowest.Pressure)
+	if e.Highest.Pressure > s.Highest[pipe].Pressure {
+		s.Highest[pipe] = Peak{e.Highest, t}
+	}
+}
+
+// turn ends a block.
+func (d *Detector) turn(t float64) (ended *Summary) {
+	if d.open != nil {
+		swing := d.current.swing()
+		if d.calmBlocks++; d.disturbed || swing > 1.05*d.peakSwing {
+			d.calmBlocks = 0
+		}
+		d.peakSwing = max(d.peakSwing, swing)
+		died := d.calmBlocks >= 1 && swing < max(d.Threshold, d.peakSwing/10) || d.calmBlocks >= 3
+		if died || t-d.open.Start > max(longest, fewestBlocks*d.block) {
+			ended = d.Finish()
+		}
+	}
+	if d.open == nil {
+		d.causes = slices.DeleteFunc(d.causes, func(c cause) bool { return c.last < t-d.block/2 })
+	}
+	d.current, d.previous = d.previous, d.current
+	d.current.set(d.low, d.high)
+	d.blockEnds, d.disturbed = t+d.block, false
+	return ended
+}
+
+// Finish ends the open event, if there is one.
+func (d *Detector) Finish() *Summary {
+	summary := d.open
+	if summary == nil {
+		return nil
+	}
+	for _, c := range d.causes {
+		summary.Causes = append(summary.Causes, c.Text)
+	}
+	summary.Waveform = d.recorder.take(summary.Start)
+	d.open, d.causes, d.stirred, d.lastEnd = nil, nil, math.Inf(1), summary.End
+	return summary
+}

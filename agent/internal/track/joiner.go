@@ -1,0 +1,199 @@
+package track
+
+import (
+	"math"
+	"slices"
+)
+
+const (
+	valuesKept = 48
+	// A movement is firm, and may raise a distant warning, once its rate is known to firmDoubt over firmSpan
+	// seconds, or once it has lasted firmAfter.
+	firmDoubt = 0.04
+	firmSpan  = 0.7
+	firmAfter = 4.0
+)
+
+// motion is what a signal is doing.
+type motion struct {
+	rate   float64 // per second; 0 at rest
+	origin point   // where the movement began
+	firm   bool
+}
+
+// joiner turns the staircase that polling gives into the path that the plant took.
+//
+// Each change is a new value of the register, and each refresh that passes without one repeats the last. A line
+// through those values smooths the path and gives the rate.
+type joiner struct {
+	shape
+	cadence
+	path
+	motion
+
+	resolution float64
+	raw        float64 // the latest sample
+	changedAt  float64 // when the register last changed; −Inf before it has
+	stride     float64 // the size of that change
+	repeats    int     // values since then
+	values     []point
+	fit        line
+	noise      float64 // variance
+	noiseCount float64
+}
+
+// restart forgets the past, but not what was learnt of the noise and the refresh.
+func (j *joiner) restart(t, v float64) {
+	j.reset(t, v)
+	j.rest(t, v)
+}
+
+func (j *joiner) rest(t, v float64) {
+	j.raw, j.changedAt, j.stride, j.repeats = v, math.Inf(-1), 0, 0
+	j.values = append(j.values[:0], point{t, v})
+	j.fit, j.motion = line{count: 1, mean: point{t, v}}, motion{}
+}
+
+// jump takes in a value that the plant reached in one step.
+func (j *joiner) jump(seen, v float64) {
+	j.step(j.edge(seen), v)
+	j.rest(seen, v)
+}
+
+// join takes in a sample. previous is the time of the one before.
+func (j *joiner) join(previous, seen, v float64) {
+	switch {
+	case v == j.raw:
+		j.repeat(seen)
+	case j.binary:
+		j.jump(seen, v)
+	default:
+		j.change(previous, seen, v)
+	}
+}
+
+// repeat takes in a sample that shows no change. It vouches for the path up to one refresh ago.
+func (j *joiner) repeat(seen float64) {
+	refresh := j.refresh()
+	if last := j.values[len(j.values)-1].t; seen >= last+refresh+j.slack() {
+		j.repeats++
+		j.add(max(last+refresh, seen-refresh-j.slack()), j.raw, 0)
+	}
+	due := j.repeats == 0 && j.rate != 0 // the next change of a movement may only be late
+	if t := seen - refresh; t > j.end().t && !due {
+		j.extend(t, j.smoothed(t, 0), refresh)
+	}
+}
+
+func (j *joiner) change(previous, seen, v float64) {
+	t, _ := j.dated(seen)
+	stride, unbroken := v-j.raw, seen-previous < 2.5*j.poll
+	if unbroken && !math.IsInf(j.changedAt, -1) {
+		j.changed(t-j.changedAt, min(math.Abs(stride), math.Abs(j.stride)) > 1.5*j.resolution)
+	}
+	t, timing := j.dated(seen)
+	refresh := j.refresh()
+
+	// The old value was last true one refresh before the new, unless that was the change before.
+	paused := t-j.changedAt > refresh+j.slack()
+	for j.repeats > 0 && (!paused || j.values[len(j.values)-1].t > t-0.75*refresh) {
+		j.values, j.repeats = j.values[:len(j.values)-1], j.repeats-1
+		if len(j.values) == 0 {
+			j.values, j.repeats = append(j.values, point{t - refresh, j.raw}), 0
+		}
+	}
+	if before := t - refresh; paused && unbroken {
+		if before > j.end().t {
+			j.extend(before, j.smoothed(before, 0), refresh)
+		}
+		if last := &j.values[len(j.values)-1]; before > last.t+refresh/2 {
+			j.add(before, j.raw, 0)
+		} else if j.repeats > 0 {
+			last.t = before
+		}
+	}
+
+	was := j.motion
+	j.raw, j.changedAt, j.stride, j.repeats = v, t, stride, 0
+	j.add(t, v, timing)
+	value := j.smoothed(t, timing)
+	if end := j.end(); was.firm && j.fit.count == 2 && (v <= j.lowest || v >= j.highest) {
+		// A steady movement reached the end of its travel between two refreshes.
+		if arrival := end.t + (v-end.v)/was.rate; arrival > max(end.t, j.readAt) && arrival < t {
+			j.extend(arrival, value, 0)
+		}
+	}
+	j.extend(t, value, refresh)
+}
+
+// add takes in one value of the register.
+func (j *joiner) add(t, v, timing float64) {
+	if len(j.values) == valuesKept {
+		j.values = slices.Delete(j.values, 0, 1)
+	}
+	j.values = append(j.values, point{max(t, j.values[len(j.values)-1].t+1e-3), v})
+	if j.scale == 0 {
+		return
+	}
+	if timing == 0 {
+		_, timing = j.dated(t)
+	}
+	j.learnNoise()
+	j.fit = fitLine(j.values, j.variance(), timing)
+	j.judge()
+}
+
+// variance is that of one value: its noise, or its rounding where that is more.
+func (j *joiner) variance() float64 {
+	least := 1e-4 * j.scale
+	return max(j.noise, j.resolution*j.resolution/12, least*least)
+}
+
+// learnNoise measures how far the last value but one lies off the line between its neighbours.
+func (j *joiner) learnNoise() {
+	if len(j.values) < 3 {
+		return
+	}
+	last := j.values[len(j.values)-3:]
+	a, b, c := last[0], last[1], last[2]
+	if j.rate != 0 && (b.v-a.v)*(c.v-b.v) >= 0 || b.v <= j.lowest {
+		return // a movement's bends are not noise, and a stopped pump's zero says nothing of it
+	}
+	off := b.v - a.v - (c.v-a.v)*(b.t-a.t)/(c.t-a.t)
+	j.noiseCount = min(j.noiseCount+1, 100)
+	j.noise += (min(off*off/1.5, outlier*j.variance()) - j.noise) / (j.noiseCount + 4)
+}
+
+// judge decides whether the signal moves. It takes half as much to go on moving as to start.
+func (j *joiner) judge() {
+	fit := j.fit
+	goesOn := fit.slope*j.rate > 0
+	need := 1.0
+	if goesOn {
+		need = 0.5
+	}
+	travel := math.Abs(fit.slope) * fit.span
+	arrived := fit.slope < 0 && j.raw <= j.lowest || fit.slope > 0 && j.raw >= j.highest
+	if arrived || fit.confidence < need*30 || travel < need*max(5*math.Sqrt(j.variance()), 1.5*j.resolution, 0.002*j.scale) {
+		j.motion = motion{}
+		return
+	}
+	if !goesOn {
+		j.motion = motion{origin: j.values[len(j.values)-fit.count]}
+	}
+	j.rate = fit.slope
+	sure := fit.count >= 3 && fit.span >= firmSpan && fit.doubt() < firmDoubt
+	j.firm = j.firm || sure || goesOn && j.values[len(j.values)-1].t-j.origin.t >= firmAfter
+}
+
+// smoothed is the fitted value, kept as near to the latest sample as noise and the doubt about its time allow.
+func (j *joiner) smoothed(t, timing float64) float64 {
+	if j.scale == 0 {
+		return j.raw
+	}
+	if j.raw <= j.lowest || j.raw >= j.highest {
+		return min(max(j.raw, j.lowest), j.highest) // shut is shut
+	}
+	room := 4*math.Sqrt(j.noise) + j.resolution/2 + 2*math.Abs(j.rate)*math.Sqrt(timing)
+	return min(max(j.fit.at(t), j.raw-room, j.lowest), j.raw+room, j.highest)
+}
