@@ -1,0 +1,109 @@
+package main
+
+import (
+	"bytes"
+	"encoding/json"
+	"errors"
+	"fmt"
+	"os"
+	"time"
+
+	"golang.org/x/time/rate"
+
+	"ariete/io/study"
+	"ariete/solver/sizing"
+)
+
+func init() {
+	register("size", "Find the smallest vessel or tank, or the shortest closure, that keeps the limits.", func() any { return new(sizeFlags) })
+}
+
+type sizeFlags struct {
+	What     string   `arg:"" enum:"vessel,tank,closure" help:"What to size: vessel, tank or closure."`
+	File     string   `arg:"" help:"The station file."`
+	Element  string   `required:"" placeholder:"NAME" help:"The air vessel, tank, valve or turbine."`
+	Scenario []string `placeholder:"NAME" sep:"none" help:"A scenario to withstand; may be repeated (default: all of the file's, or for a closure the valve alone)."`
+	Chart    string   `placeholder:"FILE" help:"Also write the charts of pressure against size as an HTML page."`
+	JSON     bool     `name:"json" help:"Print the result as JSON."`
+}
+
+func (f *sizeFlags) Run(c *console) error {
+	task, err := f.study(c)
+	if err != nil {
+		return err
+	}
+	result, shown, err := f.size(c, task)
+	if failure, ok := errors.AsType[*sizing.InfeasibleError](err); ok && failure.Curve != nil {
+		err = errors.Join(err, f.writeChart(study.Failure(f.What, failure)))
+	}
+	if errors.As(err, new(sizing.InputError)) {
+		return badInput(fmt.Errorf("%s: %w", f.File, err))
+	}
+	if err != nil {
+		return err
+	}
+	if f.JSON {
+		encoder := json.NewEncoder(c.out)
+		encoder.SetIndent("", "  ")
+		err = encoder.Encode(result)
+	} else {
+		_, err = fmt.Fprint(c.out, shown)
+	}
+	return errors.Join(err, f.writeChart(shown))
+}
+
+func (f *sizeFlags) study(c *console) (sizing.Study, error) {
+	station, err := c.load(f.File)
+	if err != nil {
+		return sizing.Study{}, err
+	}
+	runs, progress := 0, rate.Sometimes{Interval: 5 * time.Second}
+	progress.Do(func() {}) // a quick study says nothing
+	task := sizing.Study{Network: station.Network, VapourMargin: station.Agent.Alarms.VapourMargin, Progress: func() {
+		runs++
+		progress.Do(func() { fmt.Fprintf(c.err, "%d simulations so far\n", runs) })
+	}}
+	if f.Scenario == nil && f.What != "closure" {
+		task.Scenarios = station.Scenarios
+	}
+	for _, name := range f.Scenario {
+		scenario, err := station.Scenario(name)
+		if err != nil {
+			return task, badInput(err)
+		}
+		task.Scenarios = append(task.Scenarios, scenario)
+	}
+	return task, nil
+}
+
+func (f *sizeFlags) size(c *console, task sizing.Study) (any, *study.Presentation, error) {
+	switch f.What {
+	case "vessel":
+		result, err := task.Vessel(c.ctx, f.Element)
+		return presented(f.Element, result, err, study.Vessel)
+	case "tank":
+		result, err := task.Tank(c.ctx, f.Element)
+		return presented(f.Element, result, err, study.Tank)
+	default:
+		result, err := task.Closure(c.ctx, f.Element)
+		return presented(f.Element, result, err, study.Closure)
+	}
+}
+
+func presented[R any](name string, result R, err error, present func(string, R) *study.Presentation) (any, *study.Presentation, error) {
+	if err != nil {
+		return nil, nil, err
+	}
+	return result, present(name, result), nil
+}
+
+func (f *sizeFlags) writeChart(shown *study.Presentation) error {
+	if f.Chart == "" {
+		return nil
+	}
+	var page bytes.Buffer
+	if err := shown.Page().WriteHTML(&page); err != nil {
+		return err
+	}
+	return os.WriteFile(f.Chart, page.Bytes(), 0o644)
+}

@@ -1,0 +1,265 @@
+package sizing
+
+import (
+	"cmp"
+	"context"
+	"fmt"
+	"math"
+	"slices"
+
+	"ariete/solver"
+)
+
+const (
+	reserve        = 1.2 // a vessel's volume over its largest gas volume
+	prechargeShare = 0.8 // of the lowest pressure of the gas, both absolute
+)
+
+// VesselResult is the smallest air vessel that keeps the limits, in SI. Its volumes are 0 where none is needed.
+type VesselResult struct {
+	GasVolume        float64 `json:"gas_volume"` // in the steady state
+	LargestGasVolume float64 `json:"largest_gas_volume"`
+	TotalVolume      float64 `json:"total_volume"`
+
+	// The dimensions keep the proportions of the station's vessel. Length is a vertical one's height, and 0 for a sphere.
+	Shape    solver.Shape `json:"shape"`
+	Diameter float64      `json:"diameter"`
+	Length   float64      `json:"length"`
+
+	InflowLoss         float64 `json:"inflow_loss"` // velocity heads in the connection
+	ConnectionDiameter float64 `json:"connection_diameter"`
+
+	// Precharge is a bladder's, gauge. It is nil where that would be below atmospheric, and Hybrid is set instead.
+	Precharge *float64 `json:"precharge"`
+	Hybrid    bool     `json:"hybrid"`
+	VentLevel *float64 `json:"vent_level"` // only where the station's vessel is a hybrid
+
+	Outcome
+	LossCurve []Trial `json:"loss_curve"` // each Size is an inflow loss, at GasVolume
+}
+
+// vesselSizer tries sizes of one vessel.
+type vesselSizer struct {
+	Study
+	index      int
+	vessel     solver.AirVessel // with a bottom and a connection
+	head       float64          // at its junction, in the steady state
+	barometric float64
+	room       float64 // the last trial's volume over its gas volume, which is where the next starts
+}
+
+// Vessel finds the least gas volume that keeps the lowest pressures, then the inflow loss that gives the lowest
+// peak. If the peak is still over the rating, the gas volume grows.
+func (s Study) Vessel(ctx context.Context, name string) (*VesselResult, error) {
+	v, guess, err := s.newVesselSizer(name)
+	if err != nil {
+		return nil, err
+	}
+	without := v.Network
+	without.AirVessels = slices.Delete(slices.Clone(without.AirVessels), v.index, v.index+1)
+	if bare := v.try(ctx, without, ""); bare.Passes {
+		outcome := v.outcome(bare, &search{smallest: 1, trials: map[float64]Trial{0: bare}})
+		outcome.Advice = append(outcome.Advice, "The pipes keep their limits without this vessel.")
+		return &VesselResult{Shape: v.vessel.Shape, Outcome: outcome, LossCurve: []Trial{}}, ctx.Err()
+	}
+	loss := v.vessel.Connection.InflowLoss
+	scan := v.search(ctx, loss, guess)
+	scan.accept = Trial.keepsLow
+	trial, found := scan.least(guess)
+	if found && trial.Size > tidy(scan.smallest) {
+		guess = trial.Size
+	}
+	// The best loss depends on the size, and the least size a little on the loss.
+	var losses []Trial
+	for round := 0; round < 4 && (round == 0 || found && math.Abs(trial.Size/guess-1) > 0.02); round++ {
+		if round > 0 {
+			guess = trial.Size
+		}
+		next, tried := v.bestLoss(ctx, guess)
+		nextScan := v.search(ctx, next, guess)
+		nextTrial, nextFound := nextScan.least(guess)
+		if round > 0 && (!nextFound || nextTrial.Size > trial.Size) {
+			break
+		}
+		loss, losses, scan, trial, found = next, tried, nextScan, nextTrial, nextFound
+	}
+	if !found || ctx.Err() != nil {
+		nearest := scan.nearest()
+		return nil, unlessStopped(ctx, &InfeasibleError{fmt.Sprintf("no size of %q keeps the limits: even with %v m³ of gas, %s. "+
+			"A vessel here cannot protect that; consider an air valve, a feed tank or a wider connection", name, nearest.Size, nearest.objection()), scan.curve(0)})
+	}
+	if trial.Size != guess {
+		_, losses = v.bestLoss(ctx, trial.Size)
+	}
+	result := v.describe(trial, loss, scan)
+	result.LossCurve = losses
+	return result, ctx.Err()
+}
+
+// newVesselSizer also gives the gas volume that the station has now.
+func (s Study) newVesselSizer(name string) (*vesselSizer, float64, error) {
+	index, err := find(s.Network.AirVessels, func(v solver.AirVessel) string { return v.Name }, name, "air vessel")
+	if err != nil {
+		return nil, 0, err
+	}
+	if s, err = s.withScenarios(); err != nil {
+		return nil, 0, err
+	}
+	model, err := s.begin(fmt.Sprintf("size of %q", name))
+	if err != nil {
+		return nil, 0, err
+	}
+	network := model.Network()
+	vessel := network.AirVessels[index]
+	if vessel.Connection == nil {
+		vessel.Connection = &solver.Connection{Diameter: widestPipe(network, vessel.At)}
+	}
+	v := &vesselSizer{Study: s, index: index, vessel: vessel, head: steady(model, vessel.At+".head"), barometric: network.Site.BarometricHead, room: 3}
+	return v, steady(model, name+".gas_volume"), nil
+}
+
+func steady(model *solver.Model, variable string) float64 {
+	id, _ := model.Lookup(variable)
+	return model.NewState().Value(id)
+}
+
+func (v *vesselSizer) search(ctx context.Context, loss, guess float64) *search {
+	water := 0.0
+	for _, p := range v.Network.Pipes {
+		water += math.Pi / 4 * p.Diameter * p.Diameter * p.Length
+	}
+	return &search{smallest: 0.001, large: tidy(max(water, 16*guess)), try: func(gas float64) Trial { return v.tryGas(ctx, gas, loss) }}
+}
+
+// tryGas runs a vessel that is just large enough for its gas to expand in. That size is known only from a run, and
+// changes the water level and so the run a little; a few rounds settle it.
+func (v *vesselSizer) tryGas(ctx context.Context, gas, loss float64) Trial {
+	const mostRounds, mostRoom = 10, 100
+	var trial Trial
+	for range mostRounds {
+		vessel := v.build(gas, v.room*gas, loss)
+		if trial = v.try(ctx, v.with(vessel), vessel.Name); trial.Low == nil {
+			return trial
+		}
+		trial.vessel = vessel
+		needed := reserve * max(trial.store.mostGas, v.ventedGas(gas, trial.store.steadyLevel)) / gas
+		switch {
+		case trial.store.mostGas > 0.999*v.room*gas && v.room < mostRoom:
+			v.room *= 2.5
+		case trial.store.mostGas > 0.999*v.room*gas:
+			trial.Fault, trial.Passes, v.room = "the vessel empties", false, 3
+			return trial
+		case needed <= v.room && v.room < 1.01*needed:
+			return trial
+		default:
+			v.room = 1.004 * needed
+		}
+	}
+	return trial
+}
+
+// build scales the station's vessel to a volume.
+func (v *vesselSizer) build(gas, total, loss float64) solver.AirVessel {
+	vessel, connection := v.vessel, *v.vessel.Connection
+	connection.InflowLoss = loss
+	scale := math.Cbrt(total / volume(vessel))
+	vessel.Diameter, vessel.Length, vessel.Connection = scale*vessel.Diameter, scale*vessel.Length, &connection
+	vessel.GasVolume, vessel.Level, vessel.Precharge, vessel.VentLevel = gas, nil, nil, nil
+	if v.vessel.VentLevel != nil {
+		vent := v.levelUnder(vessel, min(v.ventedGas(gas, v.levelUnder(vessel, gas)), total))
+		vessel.VentLevel = &vent
+	}
+	return vessel
+}
+
+func volume(vessel solver.AirVessel) float64 {
+	if vessel.Shape == solver.Sphere {
+		return math.Pi / 6 * math.Pow(vessel.Diameter, 3)
+	}
+	return math.Pi / 4 * vessel.Diameter * vessel.Diameter * vessel.Length
+}
+
+func (v *vesselSizer) with(vessel solver.AirVessel) solver.Network {
+	network := v.Network
+	network.AirVessels = slices.Clone(network.AirVessels)
+	network.AirVessels[v.index] = vessel
+	return network
+}
+
+// levelUnder is the water level below a volume of gas, or the bottom where the solver refuses that volume.
+func (v *vesselSizer) levelUnder(vessel solver.AirVessel, gas float64) float64 {
+	vessel.GasVolume = gas
+	model, err := solver.Compile(v.with(vessel))
+	if err != nil {
+		return *vessel.Bottom
+	}
+	return steady(model, vessel.Name+".level")
+}
+
+// ventedGas is the volume that a hybrid vessel's gas takes up at atmospheric pressure, which it traps above its vent. It is 0 for any other vessel.
+func (v *vesselSizer) ventedGas(gas, level float64) float64 {
+	if v.vessel.VentLevel == nil {
+		return 0
+	}
+	return gas * math.Pow(max(1+(v.head-level)/v.barometric, 1.01), 1/v.vessel.Polytropic)
+}
+
+// bestLoss finds the inflow loss that gives the lowest peak. Too little lets the returning column squeeze the gas,
+// and too much stops it as a shut valve would. Of those that do about as well, it takes the least.
+func (v *vesselSizer) bestLoss(ctx context.Context, gas float64) (float64, []Trial) {
+	const asGood = 0.05 // m
+	scan := &search{try: func(loss float64) Trial { return v.tryGas(ctx, gas, loss) }}
+	best := func() float64 {
+		trials := scan.sorted()
+		least := peak(slices.MinFunc(trials, func(a, b Trial) int { return cmp.Compare(peak(a), peak(b)) }))
+		return trials[slices.IndexFunc(trials, func(t Trial) bool { return peak(t) <= least+asGood })].Size
+	}
+	scan.at(0)
+	for loss := 1.0; loss < 1e7 && (loss < 2000 || loss < 16*best()); loss *= 4 {
+		scan.at(loss)
+	}
+	for _, factor := range []float64{2, math.Sqrt2, math.Exp2(0.25)} {
+		loss := best()
+		scan.at(loss / factor)
+		scan.at(loss * factor)
+	}
+	return best(), scan.sorted()
+}
+
+// peak ranks inflow losses: by the pressure over the rating, or else by the highest. One that breaks a lower limit
+// ranks behind those that keep it.
+func peak(t Trial) float64 {
+	const penalty = 100
+	switch {
+	case t.Low == nil || t.Fault != "":
+		return math.Inf(1)
+	case t.High != nil:
+		return -t.High.Margin + penalty*max(-t.Low.Margin, 0)
+	}
+	return t.Highest + penalty*max(-t.Low.Margin, 0)
+}
+
+func (v *vesselSizer) describe(trial Trial, loss float64, scan *search) *VesselResult {
+	vessel, store := trial.vessel, trial.store
+	r := &VesselResult{
+		GasVolume: trial.Size, LargestGasVolume: store.mostGas, TotalVolume: volume(vessel),
+		Shape: vessel.Shape, Diameter: vessel.Diameter, Length: vessel.Length,
+		InflowLoss: loss, ConnectionDiameter: vessel.Connection.Diameter, VentLevel: vessel.VentLevel,
+		Outcome: v.outcome(trial, scan),
+	}
+	lowest := (v.head - store.steadyLevel + v.barometric) * math.Pow(store.steadyGas/store.mostGas, vessel.Polytropic)
+	switch precharge := prechargeShare*lowest - v.barometric; {
+	case vessel.VentLevel != nil:
+		r.Hybrid = true
+	case precharge < 0:
+		r.Hybrid = true
+		r.Advice = append(r.Advice, fmt.Sprintf("A bladder would need a precharge of %.1f m, below atmospheric. "+
+			"Use a hybrid vessel: give this one a vent_level, and size it again.", precharge))
+	default:
+		r.Precharge = &precharge
+	}
+	if v.Network.AirVessels[v.index].Connection == nil {
+		r.Advice = append(r.Advice, "The vessel has no connection, so one as wide as the main, with no outflow loss, is assumed. A real one needs more gas.")
+	}
+	return r
+}
