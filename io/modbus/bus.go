@@ -42,6 +42,7 @@ type unit struct {
 	planned  []*request
 	requests []*request // planned, with the refused ones split
 	splitAt  time.Time
+	probes   []span // each signal's own, with the next to be tried first
 	retry    backoff
 }
 
@@ -54,6 +55,9 @@ func newBus(l *link, signals []config.Signal, requests []*request, options Optio
 			b.units = append(b.units, u)
 		}
 		u.planned, u.requests = append(u.planned, r), append(u.requests, r)
+		for _, m := range r.members {
+			u.probes = append(u.probes, m.span)
+		}
 	}
 	return b
 }
@@ -112,45 +116,84 @@ func (b *bus) poll(ctx context.Context, u *unit) error {
 	if len(u.requests) > len(u.planned) && time.Since(u.splitAt) > mergeAgain {
 		u.requests = slices.Clone(u.planned)
 	}
-	// A unit may be silent about one request alone, so those that have failed least go first, and one that keeps
-	// failing waits longer than its unit. Where all are failing, the unit's own wait applies.
-	slices.SortStableFunc(u.requests, func(a, b *request) int { return a.retry.failures - b.retry.failures })
+	if admitted, err := b.admit(ctx, u); !admitted {
+		return err
+	}
 	for i := 0; i < len(u.requests); i++ {
 		r := u.requests[i]
-		if !r.retry.due() && u.retry.failures == 0 {
+		if !r.retry.due() {
 			continue
 		}
-		words, err := u.guard.read(ctx, r.span, r.members[0].span)
-		if disconnected(err) && !errors.Is(err, errSettling) {
+		words, err := u.guard.read(ctx, r.span)
+		if disconnected(err) {
 			return err
 		}
-		b.reconnect.succeed()
-		b.clear("connection")
-		if unanswered(err) || fromGateway(err) {
-			b.silent(u, r, err)
-			if u.retry.failures == 1 && r.retry.failures > 2 {
-				u.split(i) // the unit answers everything else: some ignore what they cannot serve
-			}
-			return nil
-		}
-		b.heard(u)
+		b.connected()
 		switch {
-		case errors.Is(err, errSettling):
-			return nil
 		case err == nil:
 			r.retry.succeed()
 			b.offerValues(r, words)
+		case !refused(err):
+			// If the unit answers a probe and then ignores this again, the request is to blame.
+			r.retry.fail(ignoredRetry)
+			b.fail(r, err, r.retry.failures > 2)
+			if r.retry.failures > 2 {
+				u.split(i)
+			}
+			return nil
 		case (errors.Is(err, illegalAddress) || errors.Is(err, illegalValue)) && u.split(i):
 			i--
 		default:
 			r.retry.fail(idleRetry)
-			b.offerFault(fmt.Sprintf("%s of unit %d on bus %s: %v", r.span, u.id, b.link.Name, err), r)
-			for _, m := range r.members {
-				b.raise("signal "+b.signals[m.signal].Variable, fmt.Errorf("%s of unit %d: %w", r.span, u.id, err))
-			}
+			b.fail(r, err, true)
 		}
 	}
 	return nil
+}
+
+// admit probes a unit that has missed a reply, and backs off from one that stays silent. Its error is a fault of
+// the connection.
+func (b *bus) admit(ctx context.Context, u *unit) (admitted bool, err error) {
+	if u.guard.probes == 0 {
+		return true, nil
+	}
+	err = u.guard.admit(ctx, u.probes[0])
+	answered := err == nil || errors.Is(err, errSettling)
+	if !answered && disconnected(err) {
+		return false, err
+	}
+	b.connected()
+	subject := fmt.Sprint("unit ", u.id)
+	if answered {
+		u.retry.succeed()
+		b.clear(subject)
+		return err == nil, nil
+	}
+	u.probes = append(u.probes[1:], u.probes[0]) // it may be only this address that the unit ignores
+	longest := idleRetry
+	if slices.ContainsFunc(b.units, func(other *unit) bool { return other != u && other.retry.failures == 0 }) {
+		longest = max(busyRetry, 10*b.link.Timeout)
+	}
+	u.retry.fail(longest)
+	b.offerFault(fmt.Sprintf("%s on bus %s: %v", subject, b.link.Name, err), u.requests...)
+	b.raise(subject, err)
+	return false, nil
+}
+
+func (b *bus) connected() {
+	b.reconnect.succeed()
+	b.clear("connection")
+}
+
+// fail reports one request's fault, to the log as well if it is a lasting one.
+func (b *bus) fail(r *request, err error, lasting bool) {
+	fault := fmt.Sprintf("%s of unit %d on bus %s: %v", r.span, r.unit, b.link.Name, err)
+	b.offerFault(fault, r)
+	for _, m := range r.members {
+		if lasting {
+			b.raise("signal "+b.signals[m.signal].Variable, errors.New(fault))
+		}
+	}
 }
 
 // split replaces a request by its halves, if it has any. One wrong address, or a gap that cannot be read after all,
@@ -161,34 +204,6 @@ func (u *unit) split(i int) bool {
 		u.requests, u.splitAt = slices.Replace(u.requests, i, i+1, halves...), time.Now()
 	}
 	return halves != nil
-}
-
-// silent backs off from a unit that has not answered a request.
-func (b *bus) silent(u *unit, r *request, err error) {
-	longest := idleRetry
-	if slices.ContainsFunc(b.units, func(other *unit) bool { return other != u && other.retry.failures == 0 }) {
-		longest = max(busyRetry, 10*b.link.Timeout)
-	}
-	u.retry.fail(longest)
-	r.retry.fail(ignoredRetry)
-	fault := fmt.Sprintf("unit %d on bus %s: %v", u.id, b.link.Name, err)
-	if u.retry.failures == 1 {
-		b.offerFault(fault, r)
-		return
-	}
-	b.offerFault(fault, u.requests...)
-	b.raise(fmt.Sprint("unit ", u.id), err)
-}
-
-// heard notes that a unit has answered. If it had been silent altogether, none of its requests was to blame.
-func (b *bus) heard(u *unit) {
-	if u.retry.failures > 1 {
-		for _, r := range u.requests {
-			r.retry.succeed()
-		}
-		b.clear(fmt.Sprint("unit ", u.id))
-	}
-	u.retry.succeed()
 }
 
 func (b *bus) offerValues(r *request, words []uint16) {

@@ -15,6 +15,8 @@ var errSettling = errors.New("waiting for late replies")
 // thrown away. If that answer was an old one, the unit is at most as slow as the oldest open request is old, and the
 // guard leaves it alone for so long: everything outstanding arrives meanwhile, and is cleared from the line. Then the
 // unit must answer a second probe before it is believed. Other units are read all the while.
+//
+// Modbus TCP numbers its replies, so there one probe only tells a dead unit from a request that is ignored.
 type guard struct {
 	link *link
 
@@ -38,30 +40,34 @@ func (g *guard) slowest() time.Duration { return max(3*time.Second, 5*g.link.Tim
 // settling says whether the unit must be left alone for now.
 func (g *guard) settling() bool { return time.Now().Before(g.until) }
 
-// read reads a span if the unit can be believed. The probe should be a part of it, since a reply of another length
-// gives itself away.
-func (g *guard) read(ctx context.Context, s, probe span) ([]uint16, error) {
+// admit returns nil once the unit can be believed. The probe should be short, so that a late reply to a longer
+// request gives itself away.
+func (g *guard) admit(ctx context.Context, probe span) error {
 	for g.probes > 0 {
 		if g.settling() {
-			return nil, errSettling
+			return errSettling
 		}
-		if _, err := g.exchange(ctx, probe); err != nil && !refused(err) {
-			return nil, err
+		if _, err := g.read(ctx, probe); err != nil && !refused(err) {
+			return err
 		}
 		if g.probes--; g.probes == 1 {
 			g.until = time.Now().Add(min(time.Since(g.oldest), g.slowest()) + g.link.Timeout)
 		}
 	}
-	return g.exchange(ctx, s)
+	return nil
 }
 
-func (g *guard) exchange(ctx context.Context, s span) ([]uint16, error) {
+// read is for a unit that has been admitted.
+func (g *guard) read(ctx context.Context, s span) ([]uint16, error) {
 	if g.probes == 0 || g.oldest.IsZero() {
 		g.oldest = time.Now()
 	}
 	words, err := g.link.read(ctx, s)
-	if g.link.rtu && (unanswered(err) || disconnected(err)) {
+	switch {
+	case g.link.rtu && (unanswered(err) || disconnected(err)):
 		g.probes = 2
+	case unanswered(err) || fromGateway(err):
+		g.probes = max(g.probes, 1)
 	}
 	return words, err
 }

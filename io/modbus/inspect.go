@@ -142,15 +142,17 @@ func (s *survey) ask(ctx context.Context, asked span) answer {
 	if answered, _ := s.tally(asked.unit); answered != nil {
 		probe = *answered
 	}
-	for {
-		words, err := g.read(ctx, asked, probe)
-		if errors.Is(err, errSettling) {
-			if err = sleepUntil(ctx, g.until); err == nil {
-				continue
-			}
+	err := g.admit(ctx, probe)
+	if errors.Is(err, errSettling) {
+		if err = sleepUntil(ctx, g.until); err == nil {
+			err = g.admit(ctx, probe)
 		}
-		return answer{words, err}
 	}
+	if err != nil {
+		return answer{err: err}
+	}
+	words, err := g.read(ctx, asked)
+	return answer{words, err}
 }
 
 func describe(s *subject, a answer) Reading {
