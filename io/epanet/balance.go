@@ -122,10 +122,7 @@ func (m *model) solve() error {
 
 func (m *model) adopt(nodes []snapshot.Node, links []snapshot.Link, solution snapshot.Solution) {
 	for i, n := range m.nodes {
-		n.head, n.isolated, n.drawn, n.orifice = solution.Heads[i], solution.Isolated[i], nodes[i].Demand, 0
-		if n.isolated {
-			n.drawn = 0
-		}
+		n.head, n.drawn, n.orifice = solution.Heads[i], nodes[i].Demand, 0
 	}
 	for k, l := range m.links {
 		status := solution.Statuses[k]
@@ -136,6 +133,15 @@ func (m *model) adopt(nodes []snapshot.Node, links []snapshot.Link, solution sna
 		n := m.nodes[links[k].From]
 		if n.drawn += solution.Flows[k]; solution.Statuses[k] == snapshot.Open {
 			n.orifice += solution.Flows[k]
+		}
+	}
+	// An idle one-way link tells nothing of the head behind it.
+	supplied := m.reach(func(l *link, forward bool) bool {
+		return !l.shut && (forward || l.flow > trickle/10 || !l.checkValve && l.kind != pump)
+	})
+	for _, n := range m.nodes {
+		if n.isolated = !supplied[n]; n.isolated {
+			n.drawn, n.orifice = 0, 0
 		}
 	}
 }

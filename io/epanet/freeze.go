@@ -84,7 +84,7 @@ func (f *freezer) node(n *node) {
 		return
 	}
 	e := f.doc.add("junctions", n.name).set("elevation", f.doc.length(n.elevation))
-	if n.isolated && n.demand != 0 && !f.pressureDriven {
+	if n.isolated && (n.demand < 0 || n.demand > 0 && !f.pressureDriven) {
 		f.notes.add(cutOff, n.name)
 	}
 	if math.Abs(n.drawn) < 1e-12 {

@@ -105,7 +105,7 @@ func (f *freezer) compare(model *solver.Model) string {
 	worst, where := 0.0, ""
 	for _, n := range f.nodes {
 		switch gap := math.Abs(heads[n.name] - n.head); {
-		case n.isolated:
+		case n.isolated && gap > tolerance:
 			f.notes.add(isolated, n.name)
 		case gap > worst:
 			worst, where = gap, n.name

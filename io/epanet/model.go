@@ -116,18 +116,24 @@ func (l *link) String() string { return fmt.Sprintf("%s %s", l.kind, l.name) }
 // drop is the head lost from the link's start to its end.
 func (l *link) drop() float64 { return l.from.head - l.to.head }
 
-// prune leaves out the parts that no link joins to a reservoir or tank, whose heads nothing defines.
-func (m *model) prune() {
+// reach finds the nodes that links join to a reservoir or tank, by the steps that passes allows.
+func (m *model) reach(passes func(l *link, forward bool) bool) map[*node]bool {
 	neighbours := map[*node][]*node{}
 	for _, l := range m.links {
-		neighbours[l.from] = append(neighbours[l.from], l.to)
-		neighbours[l.to] = append(neighbours[l.to], l.from)
+		if passes(l, true) {
+			neighbours[l.from] = append(neighbours[l.from], l.to)
+		}
+		if passes(l, false) {
+			neighbours[l.to] = append(neighbours[l.to], l.from)
+		}
 	}
 	reached := map[*node]bool{}
 	var queue []*node
-	for _, n := range m.nodes {
-		if n.kind != junction && len(neighbours[n]) > 0 {
-			reached[n], queue = true, append(queue, n)
+	for _, l := range m.links {
+		for _, n := range [2]*node{l.from, l.to} {
+			if n.kind != junction && !reached[n] {
+				reached[n], queue = true, append(queue, n)
+			}
 		}
 	}
 	for ; len(queue) > 0; queue = queue[1:] {
@@ -137,6 +143,12 @@ func (m *model) prune() {
 			}
 		}
 	}
+	return reached
+}
+
+// prune leaves out the parts that no link joins to a reservoir or tank, whose heads nothing defines.
+func (m *model) prune() {
+	reached := m.reach(func(*link, bool) bool { return true })
 	m.nodes = slices.DeleteFunc(m.nodes, func(n *node) bool {
 		if !reached[n] {
 			m.notes.add(unconnected, fmt.Sprintf("%s %s", n.kind, n.name))

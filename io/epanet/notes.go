@@ -47,6 +47,7 @@ var (
 
 	specificGravity  = topic{leftOut, "The specific gravity, but for converting pressures: the liquid is water."}
 	reservoirControl = topic{assumed, "A control on a reservoir's level holds whatever the level, as in EPANET"}
+	gpvControl       = topic{leftOut, "Controls of a GPV by a junction's pressure, which EPANET ignores"}
 	unknownSection   = topic{leftOut, "Sections that are not EPANET's"}
 	unknownOption    = topic{leftOut, "Options that are not EPANET's"}
 	unconnected      = topic{leftOut, "Parts that nothing joins to a reservoir or tank"}

@@ -112,6 +112,10 @@ func (rd *reader) control(r row) {
 		n, above, value := rd.node(r, 5), r.choice(6, "ABOVE", "BELOW") == "ABOVE", r.number(7, "value")
 		switch level := n.elevation + value*rd.length; n.kind {
 		case junction:
+			if l.kind == gpv {
+				rd.notes.add(gpvControl, fmt.Sprintf("line %d", r.line))
+				return
+			}
 			rd.switches = append(rd.switches, pressureSwitch{r.line, l, c, n, above, n.elevation + value*rd.pressure})
 		case tank:
 			holds = above && n.head >= level || !above && n.head <= level

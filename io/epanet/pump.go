@@ -144,12 +144,13 @@ func (l *link) sampledCurve() solver.Curve {
 		}
 	}
 	add(0, 0)
-	if !l.shut {
-		add(l.flow/l.setting, 1e-6)
+	if duty := l.flow / l.setting; duty < runOut {
+		add(duty, 1e-6)
 	}
+	add(runOut, 1e-3)
 	add(l.designFlow(), 1e-4)
 	for _, point := range l.curve {
-		if point[0] < runOut {
+		if point[1] > 0 {
 			add(point[0], 1e-3)
 		}
 	}
@@ -161,7 +162,7 @@ func (l *link) sampledCurve() solver.Curve {
 	slices.Sort(flows)
 	curve := make(solver.Curve, len(flows))
 	for i, flow := range flows {
-		curve[i] = [2]float64{flow, l.headAt(flow)}
+		curve[i] = [2]float64{flow, max(l.headAt(flow), 0)}
 	}
 	return curve
 }

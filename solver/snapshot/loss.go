@@ -44,7 +44,7 @@ func (l Loss) Lift(rise float64) Loss {
 // AtLeast keeps a loss from falling below a head, whichever way the water flows.
 func (l Loss) AtLeast(least float64) Loss {
 	return func(flow float64) (float64, float64) {
-		if head, slope := l(flow); math.Abs(head) > least {
+		if head, slope := l(flow); head > least {
 			return head, slope
 		}
 		return least, 0
