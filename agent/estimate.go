@@ -1,6 +1,8 @@
 package agent
 
 import (
+	"slices"
+
 	"ariete/agent/internal/assimilate"
 	"ariete/agent/internal/ensemble"
 	"ariete/solver"
@@ -17,7 +19,7 @@ type estimator struct {
 // newEstimator takes every signal on an output for a sensor. remembered may be nil.
 func newEstimator(config Config, remembered *Learnt) *estimator {
 	e := &estimator{}
-	var options assimilate.Options
+	options := assimilate.Options{WaveSpeed: config.Uncertainty.WaveSpeed, Friction: config.Uncertainty.Friction}
 	for i, signal := range config.Signals {
 		id, ok := config.Model.Lookup(signal.Variable)
 		if !ok || config.Model.Variables()[id].Input {
@@ -25,6 +27,7 @@ func newEstimator(config Config, remembered *Learnt) *estimator {
 		}
 		options.Sensors = append(options.Sensors, assimilate.Sensor{
 			Variable: id, Correct: signal.Correct, Tolerance: signal.Tolerance, Resolution: signal.Resolution,
+			Rejected: remembered != nil && slices.Contains(remembered.Rejected, signal.Variable),
 		})
 		e.signals, e.names = append(e.signals, i), append(e.names, signal.Variable)
 		e.corrects = e.corrects || signal.Correct

@@ -1,0 +1,250 @@
+package assimilate
+
+import (
+	"cmp"
+	"math"
+	"slices"
+
+	"ariete/solver"
+	"ariete/solver/calibrate"
+)
+
+// factors holds the logarithms of the factors on the compiled wave speed and friction.
+type factors [2]float64
+
+const (
+	waveSpeed = iota
+	friction
+)
+
+func factorsOf(v solver.Variation) factors {
+	return factors{math.Log(cmp.Or(v.WaveSpeed, 1)), math.Log(cmp.Or(v.Friction, 1))}
+}
+
+func (f factors) vary(model *solver.Model) (*solver.Model, error) {
+	return model.Vary(solver.Variation{WaveSpeed: math.Exp(f[waveSpeed]), Friction: math.Exp(f[friction])})
+}
+
+const (
+	// bound is how far learning may go from the file's values, in standard deviations of their stated uncertainty.
+	bound = 4.0
+	// At rest, friction is judged over firstLook seconds until a sensor has agreed with the model, and then over slowLook.
+	firstLook = 2.0
+	slowLook  = 20.0
+	// shadowRate is the node updates that the shadows may take for each second of the plant: about 1 % of a core.
+	shadowRate = 2e6
+	// cavityMargin is the vapour margin below which a cavity may open. What follows one is too erratic to learn from.
+	cavityMargin = 0.5
+)
+
+// learner keeps the recent past, has shadows play it again, and hands the live state over to a better one.
+type learner struct {
+	model   *solver.Model // the live state's
+	sensors []*sensor
+	spread  factors
+	longest float64 // the most that is played again, in seconds
+	budget  int     // shadow steps for each live one
+
+	// The past is the tape, played from the anchor. anchor is nil until the live state has been seen.
+	anchor *solver.State
+	tape   *calibrate.Tape
+	spoilt bool
+
+	margin    float64 // the least vapour margin now
+	heads     []float64
+	airValves []int
+	row       []float64
+	gaugedAt  []float64 // each sensor's modelled value when the sensitivities were found
+
+	search
+	handover *handover
+	restore  *factors // what to go back to, now that a sensor is known to have misled
+}
+
+func newLearner(model *solver.Model, sensors []*sensor, options Options) *learner {
+	const deviceNodes, fewestSteps, mostSteps = 200, 8, 100
+	wave, storage := model.Periods()
+	l := &learner{
+		model: model, sensors: sensors, spread: factors{options.WaveSpeed, options.Friction},
+		longest: max(120, 8*wave, 2*storage),
+		budget:  min(max(int(shadowRate*model.TimeStep())/(model.Nodes()+deviceNodes), fewestSteps), mostSteps),
+		heads:   make([]float64, len(model.Places())), row: make([]float64, len(sensors)),
+	}
+	for id, v := range model.Variables() {
+		if v.Kind == solver.KindAirValve {
+			l.airValves = append(l.airValves, id)
+		}
+	}
+	if remembered := l.within(factorsOf(options.Learnt)); remembered != (factors{}) {
+		if varied, err := remembered.vary(model); err == nil {
+			l.model = varied
+		}
+	}
+	for _, s := range sensors {
+		s.trusted, s.whenAlive = l.learnt(), l.learnt()
+	}
+	return l
+}
+
+func (l *learner) learnt() factors { return factorsOf(l.model.Variation()) }
+
+func (l *learner) within(f factors) factors {
+	return factors{clamp(f[waveSpeed], bound*l.spread[waveSpeed]), clamp(f[friction], bound*l.spread[friction])}
+}
+
+func (l *learner) forget() { l.anchor, l.trials, l.handover = nil, nil, nil }
+
+// begin drops the past.
+func (l *learner) begin(live *solver.State) {
+	if l.anchor == nil || l.anchor.Model() != live.Model() {
+		l.anchor = live.Model().NewState()
+	}
+	l.anchor.CopyFrom(live)
+	if l.tape == nil {
+		var ids []int
+		for _, s := range l.sensors {
+			ids = append(ids, s.Variable)
+		}
+		l.tape = calibrate.NewTape(live, ids)
+	}
+	l.tape.Restart(live)
+	l.spoilt, l.search = false, search{guess: l.learnt(), probed: l.probed}
+}
+
+// follow takes in one live step.
+func (l *learner) follow(live *solver.State) {
+	if l.anchor == nil {
+		l.begin(live)
+	} else {
+		l.tape.Record(live)
+	}
+	if l.handover != nil && !l.handover.step(live, l.sensors) {
+		l.handover = nil
+	}
+}
+
+// judge screens the sensors, notes their readings, and decides whether to search, or to drop the past.
+func (l *learner) judge(live *solver.State, readings []Reading, dt float64) {
+	l.findMargin(live)
+	l.findSensitivities(live)
+	shown := l.learnt()
+	if l.handover != nil {
+		shown = l.handover.reached
+	}
+	for k, s := range l.sensors {
+		if s.Correct && s.valid {
+			if restore := s.screen(readings[k].Raw, shown, l.sensors, dt); restore != nil {
+				l.restore = new(*restore)
+			}
+		}
+		if l.row[k] = math.NaN(); s.believed() {
+			l.row[k] = s.measured
+		}
+	}
+	l.tape.Note(l.row)
+
+	if l.margin < cavityMargin {
+		l.spoilt, l.trials, l.handover = true, nil, nil
+	} else if l.trials == nil && l.handover == nil && l.restore == nil {
+		l.decide(live)
+	}
+	if l.spoilt && l.tape.Duration() > l.longest {
+		l.begin(live)
+	}
+}
+
+func (l *learner) decide(live *solver.State) {
+	const mostAtRest, pause = 3, 1.0
+	atRest, wrong, look := true, false, slowLook
+	for _, s := range l.sensors {
+		still := s.swing.width() < s.scale/2
+		atRest = atRest && still
+		if !s.believed() || s.stores && still {
+			continue
+		}
+		// Noise averages out of the residual at rest, but an error of timing would too.
+		wrong = wrong || math.Abs(s.residual) > deadband*s.scale || !still && s.gap > deadband*s.scale
+		if s.unproven() {
+			look = firstLook
+		}
+	}
+	switch age := l.tape.Duration(); {
+	case age < firstLook || atRest && age < look:
+	case wrong && !l.spoilt && age < l.longest && (!atRest || l.rounds < mostAtRest):
+		if age > l.startedAt+pause {
+			l.startRound()
+		}
+	case atRest || age >= l.longest:
+		l.begin(live)
+	}
+}
+
+// work gives the shadows their share of the time, and returns the state to go on with.
+func (l *learner) work(live *solver.State) *solver.State {
+	if l.restore == nil {
+		if better := l.advance(); better != nil {
+			return l.handOver(live, better)
+		}
+		return live
+	}
+	if l.margin < nudgeMargin {
+		return live
+	}
+	to := *l.restore
+	l.restore, l.trials = nil, nil
+	model, err := to.vary(l.model)
+	if err != nil || to == l.learnt() {
+		return live
+	}
+	target := model.NewState()
+	target.Carry(live)
+	l.spoilt = true // by the sensor's readings
+	return l.handOver(live, target)
+}
+
+func (l *learner) handOver(live, target *solver.State) *solver.State {
+	next := target.Model().NewState()
+	next.CopyFrom(live)
+	l.handover = newHandover(next, target, l.learnt())
+	l.model = target.Model()
+	return next
+}
+
+func (l *learner) findMargin(live *solver.State) {
+	live.Heads(l.heads)
+	lowest := math.Inf(1)
+	for i, place := range l.model.Places() {
+		if pressure := l.heads[i] - place.Elevation; pressure < lowest {
+			lowest = pressure
+		}
+	}
+	l.margin = lowest - l.model.Network().Site.VapourPressure()
+	if slices.ContainsFunc(l.airValves, func(id int) bool { return live.Value(id) > 1e-6 }) {
+		l.margin = 0 // a pocket of air is a cavity too
+	}
+}
+
+// findSensitivities works out how each reading goes with friction, whenever the model has come to rest somewhere new.
+func (l *learner) findSensitivities(live *solver.State) {
+	const change = 0.05
+	moved := l.gaugedAt == nil
+	for k, s := range l.sensors {
+		moved = moved || s.quiet() && math.Abs(s.modelled-l.gaugedAt[k]) > s.scale+s.swing.width()
+	}
+	if !moved {
+		return
+	}
+	l.gaugedAt = l.gaugedAt[:0]
+	for _, s := range l.sensors {
+		l.gaugedAt = append(l.gaugedAt, s.modelled)
+	}
+	rougher := l.learnt()
+	rougher[friction] += change
+	if model, err := rougher.vary(l.model); err == nil {
+		state := model.NewState()
+		state.Carry(live)
+		for _, s := range l.sensors {
+			s.sensitivity = (state.Value(s.Variable) - s.modelled) / change
+		}
+	}
+}

@@ -1,0 +1,185 @@
+package calibrate
+
+import (
+	"context"
+	"fmt"
+	"math"
+	"slices"
+
+	"ariete/solver"
+)
+
+// Result is what a log says of the pipes.
+type Result struct {
+	Pipes   []Pipe   // in the network's order
+	Sensors []Sensor // in the recorder's order
+	// Seconds is how much of the log the model followed, and Used how much of that was fitted.
+	Seconds, Used float64
+	Warnings      []string
+}
+
+// Pipe is one pipe's wave speed, in m/s, and Darcy friction factor.
+type Pipe struct {
+	Name                string
+	WaveSpeed, Friction Estimate
+}
+
+// Estimate is one fitted value, rounded to what is worth writing down.
+type Estimate struct {
+	File float64 // what the station file comes to
+	// Unknown says why the log cannot tell the value. The fields below it are then zero.
+	Unknown string
+	// Low and High are its 95 % interval.
+	Value, Low, High float64
+	// With names the pipes that the log cannot tell from this one, which were scaled by the same factor.
+	With []string
+}
+
+// Sensor is the root mean square of one sensor's residual, with the file's values and with the fitted ones.
+type Sensor struct {
+	Variable      string
+	LeftOut       string // why, if it was
+	Before, After float64
+}
+
+func (p *problem) report(ctx context.Context, best *fit, rivals []*fit, before []float64, leftOut []string) (Result, error) {
+	result := Result{Seconds: p.seconds, Pipes: p.estimates(best, rivals)}
+	for _, e := range p.kept {
+		result.Used += e.duration - e.settling
+	}
+	network := *p.model.Network()
+	network.Pipes = slices.Clone(network.Pipes)
+	for i, pipe := range result.Pipes {
+		if pipe.WaveSpeed.Unknown == "" {
+			network.Pipes[i].WaveSpeed = pipe.WaveSpeed.Value
+		}
+		if pipe.Friction.Unknown == "" {
+			network.Pipes[i] = withFriction(network.Pipes[i], pipe.Friction.Value)
+		}
+	}
+	// The error after is that of the station file with the lines pasted in, on its own grid and with nothing else freed.
+	var after []float64
+	model, err := solver.Compile(network)
+	if err == nil {
+		after, err = p.follow(ctx, model, 1)
+	}
+	if err != nil {
+		return Result{}, fmt.Errorf("the model cannot follow the log with the fitted values: %w", err)
+	}
+	for k, reason := range leftOut {
+		sensor := Sensor{Variable: p.name(k), LeftOut: reason}
+		if reason == "" {
+			sensor.Before, sensor.After = p.errorOf(k, before), p.errorOf(k, after)
+		}
+		result.Sensors = append(result.Sensors, sensor)
+	}
+	result.Warnings = p.doubts(best)
+	return result, nil
+}
+
+func (p *problem) errorOf(sensor int, modelled []float64) float64 {
+	sum, count := 0.0, 0
+	for _, t := range p.traces {
+		for i := t.first; t.sensor == sensor && i < t.first+len(t.rows); i++ {
+			sum += math.Pow(p.measured[i]-modelled[i], 2)
+			count++
+		}
+	}
+	return math.Sqrt(sum / float64(count))
+}
+
+// unexplained finds a sensor that the best fit still misses by much, both in itself and beside its own swings, or gives −1.
+func (p *problem) unexplained(best *fit) int {
+	for _, t := range p.traces {
+		measured := t.part(p.measured)
+		left := deviation(t.part(best.residuals), 0, 0)
+		if left > p.scales[t.sensor] && left > deviation(measured, mean(measured), 0)/2 {
+			return t.sensor
+		}
+	}
+	return -1
+}
+
+func (p *problem) estimates(best *fit, rivals []*fit) []Pipe {
+	pipes := make([]Pipe, len(p.given[friction]))
+	for i, grid := range p.model.Grid() {
+		pipes[i] = Pipe{
+			Name:      grid.Name,
+			WaveSpeed: Estimate{File: p.given[waveSpeed][i], Unknown: "the log holds no transient that the inputs made and a sensor saw"},
+			Friction:  Estimate{File: grid.FrictionFactor},
+		}
+		if !p.elastic() {
+			pipes[i].WaveSpeed.Unknown = "the model has no waves"
+		}
+	}
+	step, _ := best.solve() // what is left of it is less than one reach
+	widths := p.halfWidths(best, rivals)
+	for i, u := range best.unknowns {
+		if u.kind >= properties {
+			continue
+		}
+		value := best.values[i] + min(max(step[i], -widths[i]), widths[i])
+		width := math.Hypot(widths[i], narrowest[u.kind])
+		unknown := p.whyUnknown(best, i, width)
+		for _, pipe := range u.pipes {
+			estimate := [properties]*Estimate{&pipes[pipe].WaveSpeed, &pipes[pipe].Friction}[u.kind]
+			if estimate.Unknown = unknown; unknown != "" {
+				continue
+			}
+			at := func(x float64) float64 { return significant(p.given[u.kind][pipe] * math.Exp(x)) }
+			estimate.Value, estimate.Low, estimate.High = at(value), at(value-width), at(value+width)
+			for _, other := range slices.Sorted(slices.Values(u.pipes)) {
+				if other != pipe {
+					estimate.With = append(estimate.With, pipes[other].Name)
+				}
+			}
+		}
+	}
+	return pipes
+}
+
+func (p *problem) whyUnknown(best *fit, i int, width float64) string {
+	const nearLimit = 0.02
+	u := best.unknowns[i]
+	low, high := p.limits(u)
+	switch sensor := p.unexplained(best); {
+	case sensor >= 0:
+		return "no wave speed and friction explain " + p.name(sensor)
+	case width > widest[u.kind] && u.kind == friction:
+		return "the sensors see too little of its head loss"
+	case width > widest[u.kind]:
+		return "the sensors see too little of its waves: a quicker change of flow would show them"
+	case best.values[i] < low+nearLimit || best.values[i] > high-nearLimit:
+		return "the best fit is beyond what a pipe can have, so something else in the file is wrong"
+	}
+	return ""
+}
+
+// doubts lists what the fit had to assume beyond the file, and what it could not explain.
+func (p *problem) doubts(best *fit) []string {
+	var doubts []string
+	if sensor := p.unexplained(best); sensor >= 0 {
+		return []string{fmt.Sprintf("The best fit is still far from %s. Check that sensor's scale and elevation, the pump and valve "+
+			"curves, that everything that moved has a signal, and that the log starts at rest.", p.name(sensor))}
+	}
+	for i, u := range best.unknowns {
+		value := best.values[i]
+		switch far := math.Abs(value) / u.spread; {
+		case u.kind == inertia && far > 0.5:
+			doubts = append(doubts, fmt.Sprintf("The log fits best with the pumps' inertia at %.2f times the file's.", math.Exp(value)))
+		case u.kind == gas && far > 0.5:
+			doubts = append(doubts, fmt.Sprintf("The log fits best with the vessels' gas volume at %.2f times the file's.", math.Exp(value)))
+		case u.kind == offset && far > outlier:
+			doubts = append(doubts, fmt.Sprintf("%s seems to read %+.3g beyond the truth. Check its zero and its elevation.", p.name(u.sensor), value))
+		case u.kind == delay && far > outlier:
+			doubts = append(doubts, fmt.Sprintf("%s seems to be %+.2f s behind the inputs. Check its damping.", p.name(u.sensor), value))
+		}
+	}
+	return doubts
+}
+
+// significant rounds to four figures.
+func significant(x float64) float64 {
+	unit := math.Pow(10, 3-math.Floor(math.Log10(x)))
+	return math.Round(x*unit) / unit
+}
