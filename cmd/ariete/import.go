@@ -14,13 +14,13 @@ func init() {
 }
 
 type importFlags struct {
-	Network           string  `arg:"" help:"The EPANET input file (.inp)."`
-	Out               string  `required:"" placeholder:"FILE" help:"The station file to write."`
-	Force             bool    `help:"Replace the station file if it exists."`
-	WaveSpeed         float64 `default:"1000" placeholder:"M/S" help:"The wave speed of every pipe, in m/s (default: ${default})."`
-	PressureDependent bool    `help:"Let demands follow the pressure during a transient."`
-	Station           string  `placeholder:"NAME" help:"The station's name (default: the input file's)."`
-	Encoding          string  `placeholder:"NAME" help:"The code page of a file that is not UTF-8 or UTF-16, such as windows-1251."`
+	Network      string  `arg:"" help:"The EPANET input file (.inp)."`
+	Out          string  `required:"" placeholder:"FILE" help:"The station file to write."`
+	Force        bool    `help:"Replace the station file if it exists."`
+	WaveSpeed    float64 `default:"1000" placeholder:"M/S" help:"The wave speed of every pipe, in m/s (default: ${default})."`
+	FixedDemands bool    `help:"Keep demands constant during a transient, rather than let them follow the pressure."`
+	Station      string  `placeholder:"NAME" help:"The station's name (default: the input file's)."`
+	Encoding     string  `placeholder:"NAME" help:"The code page of a file that is not UTF-8 or UTF-16, such as windows-1251."`
 }
 
 func (f *importFlags) Run(c *console) error {
@@ -32,7 +32,7 @@ func (f *importFlags) Run(c *console) error {
 		return badInput(err)
 	}
 	result, err := epanet.Import(f.Network, data, epanet.Options{
-		WaveSpeed: f.WaveSpeed, PressureDependent: f.PressureDependent, Station: f.Station, Encoding: f.Encoding,
+		WaveSpeed: f.WaveSpeed, FixedDemands: f.FixedDemands, Station: f.Station, Encoding: f.Encoding,
 	})
 	if err != nil {
 		return badInput(err)

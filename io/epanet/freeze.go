@@ -97,14 +97,14 @@ func (f *freezer) node(n *node) {
 	if n.orifice != 0 {
 		f.notes.add(orifices, n.name)
 	}
-	const leastPressure = 0.01 // m; a demand is scaled by its steady pressure
-	if n.drawn > 0 && n.head-n.elevation > leastPressure && (f.asked.PressureDependent || n.orifice > n.drawn/2) {
+	const leastPressure = 1 // m; below it, a small surge would multiply the demand
+	switch {
+	case n.drawn < 0:
+	case n.head-n.elevation > leastPressure && (!f.asked.FixedDemands || n.orifice > n.drawn/2):
 		e.set("pressure_dependent", "true")
-	}
-	if f.asked.PressureDependent {
 		f.notes.add(orificeDemands, "")
-	} else if n.orifice != n.drawn {
-		f.notes.add(fixedDemands, "")
+	default:
+		f.notes.add(fixedDemands, n.name)
 	}
 }
 

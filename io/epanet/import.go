@@ -23,10 +23,10 @@ const DefaultWaveSpeed = 1000
 
 // Options supplies what an EPANET file does not hold. The zero value is usable.
 type Options struct {
-	WaveSpeed         float64 // m/s, for every pipe; 0 means DefaultWaveSpeed
-	PressureDependent bool    // demands follow the pressure during a transient
-	Station           string  // the station's name; empty takes the file's
-	Encoding          string  // the code page of a file that is not UTF-8 or UTF-16
+	WaveSpeed    float64 // m/s, for every pipe; 0 means DefaultWaveSpeed
+	FixedDemands bool    // demands stay constant during a transient, and do not follow the pressure
+	Station      string  // the station's name; empty takes the file's
+	Encoding     string  // the code page of a file that is not UTF-8 or UTF-16
 }
 
 // Result is an imported network.

@@ -23,9 +23,9 @@ var (
 	defaultUnits    = topic{assumed, "The file gives no UNITS, so flows are in GPM and lengths in feet."}
 	guessedEncoding = topic{assumed, "The file is not UTF-8 and was read as Windows-1252; if these IDs look wrong, give --encoding"}
 	straightPipes   = topic{assumed, "Pipes run straight between their nodes, and meet a reservoir at its surface and a tank at its floor. Add a profile where there is a high point."}
-	fixedDemands    = topic{assumed, "Demands stay constant during a transient. --pressure-dependent makes them follow the pressure."}
-	orificeDemands  = topic{assumed, "Demands follow the root of the pressure during a transient."}
-	pumpData        = topic{assumed, "Pumps have a check valve, a typical rated_speed and a rated point taken from the curve. Their inertia is estimated, and decides how hard a trip is: enter the maker's figures"}
+	fixedDemands    = topic{assumed, "These demands stay constant during a transient"}
+	orificeDemands  = topic{assumed, "Demands marked pressure_dependent follow the root of the pressure during a transient, as open taps do."}
+	pumpData        = topic{assumed, "Pumps have a check valve, a typical rated_speed and a rated point taken from the curve. Their inertia, which decides how hard a trip is, is estimated. Enter the makers' figures"}
 	linearValves    = topic{assumed, "Valves have a linear characteristic. Enter the real one before studying a closure"}
 	openLoss        = topic{assumed, "These valves have no loss when open, so the loss_coefficient is a stand-in"}
 
@@ -36,10 +36,10 @@ var (
 	closedLinks   = topic{changed, "Links that are closed, or that a full or empty tank shuts, have a shut valve at one end"}
 	stalledPumps  = topic{changed, "Pumps that face more head than their curve reaches are stopped"}
 	powerPumps    = topic{changed, "Pumps of constant power have a curve through their duty"}
-	orifices      = topic{changed, "Emitters, leaks and pressure-driven demands are demands of their steady size, pressure_dependent where they are the greater part"}
-	trickles      = topic{changed, "A demand of 0.001 L/s keeps the pressure behind a valve that would otherwise freeze shut, at"}
+	orifices      = topic{changed, "Emitters, leaks and pressure-driven demands are demands of their steady size"}
+	trickles      = topic{changed, "A demand of 0.001 L/s keeps the pressure behind a valve that would otherwise freeze shut"}
 	exactManning  = topic{changed, "Manning's n is about 0.3 % lower, which gives the losses of EPANET's rounded formula."}
-	noCavitation  = topic{changed, "cavitation is none, since the steady pressure is below vapour pressure. Mend the model and remove that line; look at"}
+	noCavitation  = topic{changed, "cavitation is none, since the steady pressure is below vapour pressure. Mend the model and remove that line"}
 	patterns      = topic{leftOut, "Patterns, after giving their values at time zero."}
 	controls      = topic{leftOut, "Controls, after applying those that hold at time zero."}
 	rules         = topic{leftOut, "Rules, which EPANET does not apply at time zero"}
@@ -94,9 +94,9 @@ func (n *notebook) String() string {
 			}
 			line := t.text
 			if names := n.names[t]; len(names) > 0 {
-				line += ": " + list(names) + "."
+				line += ": " + list(names)
 			}
-			text.WriteString(wrap("  - ", line))
+			text.WriteString(wrap("  - ", strings.TrimSuffix(line, ".")+"."))
 		}
 	}
 	return text.String()

@@ -56,7 +56,7 @@ func Vessel(name string, r *sizing.VesselResult) *Presentation {
 	}
 	p.snippet += fmt.Sprintf("connection: {diameter: %.0f mm, inflow_loss: %v}  # and its other keys, as they are\n", 1000*r.ConnectionDiameter, r.InflowLoss)
 	near := slices.DeleteFunc(slices.Clone(r.LossCurve), func(t sizing.Trial) bool { return t.Size > max(16*r.InflowLoss, 64) })
-	p.charts = append(p.charts, highest("Highest pressure against inflow loss", "Inflow loss (velocity heads)", near, r.InflowLoss))
+	p.charts = append(p.charts, highest("Highest pressure as the water returns", "Inflow loss (velocity heads)", near, r.InflowLoss))
 	return p
 }
 

@@ -64,6 +64,9 @@ func (s Study) Closure(ctx context.Context, name string) (*ClosureResult, error)
 		result.Advice = append(result.Advice, fmt.Sprintf("At its stroke_time it shuts in %.4g s, which is too fast.", present))
 	}
 	result.TwoStage = c.twoStage(ctx, trial.Size)
+	if law := result.TwoStage; law != nil && law.BreakTime < c.stroke*(c.position-law.BreakPosition) {
+		result.Advice = append(result.Advice, "The first of the two stages is faster than its stroke_time allows.")
+	}
 	return result, ctx.Err()
 }
 

@@ -29,20 +29,34 @@ func (s Study) run(ctx context.Context, model *solver.Model, store string) Trial
 		defer s.Progress()
 	}
 	trial := Trial{store: swing{lowest: math.Inf(1), highest: math.Inf(-1)}}
+	var refill Trial
 	for _, scenario := range s.Scenarios {
 		state := model.NewState()
-		if err := play(ctx, state, scenario, store, &trial.store); err != nil {
+		gauge := newGauge(state, store, &trial.store)
+		// The extremes start afresh when water first returns, since only those that follow depend on the inflow loss.
+		gauge.onRefill = func() {
+			trial.observe(state, s.VapourMargin, scenario.Name)
+			state.ResetExtremes()
+		}
+		if err := play(ctx, gauge, scenario); err != nil {
 			return Trial{Fault: "the simulation fails " + err.Error()}
 		}
 		trial.observe(state, s.VapourMargin, scenario.Name)
+		if gauge.onRefill == nil {
+			refill.observe(state, s.VapourMargin, scenario.Name)
+		}
+	}
+	if refill.Low != nil {
+		trial.refill = &refill
 	}
 	return trial
 }
 
 // play runs a scenario for its duration, or longer: a larger vessel swings more slowly, and a duration that was
 // chosen for a small one would hide its extremes.
-func play(ctx context.Context, state *solver.State, scenario solver.Scenario, store string, record *swing) error {
+func play(ctx context.Context, gauge *gauge, scenario solver.Scenario) error {
 	const roundTrips, swings, mostSwings = 6, 1.25, 5
+	state, record := gauge.state, gauge.record
 	wave, period := state.Model().Periods()
 	least := max(scenario.Duration, lastChange(scenario)+roundTrips*wave+swings*period)
 	scenario.Duration = least + mostSwings*period
@@ -50,7 +64,6 @@ func play(ctx context.Context, state *solver.State, scenario solver.Scenario, st
 	if err != nil {
 		return err
 	}
-	gauge := newGauge(state, store, record)
 	for step := 0; !playback.Done(); step++ {
 		if now := playback.Elapsed(); now >= least && now-gauge.lastRecord > period/8 {
 			break
@@ -106,6 +119,7 @@ type gauge struct {
 	low, high         float64
 	lastRecord        float64 // when the level last passed low or high
 	spilt             float64
+	onRefill          func() // called when the level first rises, and then cleared
 }
 
 func newGauge(state *solver.State, store string, record *swing) *gauge {
@@ -133,7 +147,12 @@ func (g *gauge) read(now float64) {
 	}
 	level, r := g.state.Value(g.level), g.record
 	r.lowest, r.highest = min(r.lowest, level), max(r.highest, level)
-	if noticeable := 1e-6 + 0.002*(g.high-g.low); level < g.low-noticeable || level > g.high+noticeable {
+	noticeable := 1e-6 + 0.002*(g.high-g.low)
+	if g.onRefill != nil && level > g.low+noticeable {
+		g.onRefill()
+		g.onRefill = nil
+	}
+	if level < g.low-noticeable || level > g.high+noticeable {
 		g.low, g.high, g.lastRecord = min(g.low, level), max(g.high, level), now
 	}
 	if g.gas >= 0 {

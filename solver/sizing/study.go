@@ -62,6 +62,7 @@ type Trial struct {
 
 	store  swing
 	vessel solver.AirVessel // as it was built
+	refill *Trial           // the same from the time when water first returned to the vessel, if it did
 }
 
 // Outcome is the part of a result that every study has.

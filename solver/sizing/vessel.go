@@ -35,7 +35,7 @@ type VesselResult struct {
 	VentLevel *float64 `json:"vent_level"` // only where the station's vessel is a hybrid
 
 	Outcome
-	LossCurve []Trial `json:"loss_curve"` // each Size is an inflow loss, at GasVolume
+	LossCurve []Trial `json:"loss_curve"` // each Size is an inflow loss, at GasVolume; the pressures are those after water first returns
 }
 
 // vesselSizer tries sizes of one vessel.
@@ -223,20 +223,29 @@ func (v *vesselSizer) bestLoss(ctx context.Context, gas float64) (float64, []Tri
 		scan.at(loss / factor)
 		scan.at(loss * factor)
 	}
-	return best(), scan.sorted()
+	curve := scan.sorted()
+	for i, t := range curve {
+		if t.refill != nil {
+			curve[i].Low, curve[i].High, curve[i].Highest = t.refill.Low, t.refill.High, t.refill.Highest
+		}
+	}
+	return best(), curve
 }
 
-// peak ranks inflow losses: by the pressure over the rating, or else by the highest. One that breaks a lower limit
-// ranks behind those that keep it.
+// peak ranks inflow losses by the pressure over the rating, or else by the highest, once water has begun to return.
+// The steady pressure, which is often higher still, would hide the difference. A loss that breaks a lower limit ranks behind those that keep it.
 func peak(t Trial) float64 {
-	const penalty = 100
-	switch {
-	case t.Low == nil || t.Fault != "":
+	if t.Low == nil || t.Fault != "" {
 		return math.Inf(1)
-	case t.High != nil:
-		return -t.High.Margin + penalty*max(-t.Low.Margin, 0)
 	}
-	return t.Highest + penalty*max(-t.Low.Margin, 0)
+	penalty := 10 * max(-t.Low.Margin, 0)
+	if t.refill != nil {
+		t = *t.refill
+	}
+	if t.High != nil {
+		return penalty - t.High.Margin
+	}
+	return penalty + t.Highest
 }
 
 func (v *vesselSizer) describe(trial Trial, loss float64, scan *search) *VesselResult {
