@@ -12,7 +12,7 @@ const (
 // deviation is the root mean square of residuals about centre, with spikes clipped.
 func deviation(residuals []float64, centre, floor float64) float64 {
 	sigma := math.Inf(1)
-	for range 3 {
+	for range 6 {
 		sum := 0.0
 		for _, r := range residuals {
 			clipped := min(math.Abs(r-centre), outlier*sigma)

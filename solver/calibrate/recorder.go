@@ -13,7 +13,7 @@ const (
 	// hundreds of passes.
 	recordingBudget = 2e7
 	// deviceNodes is what the devices of a small station add to a step, counted in nodes.
-	deviceNodes = 200
+	deviceNodes  = 200
 	mostEpisodes = 6
 	// restBand is the share of a sensor's Scale within which the model must stay to count as at rest.
 	restBand = 0.5
