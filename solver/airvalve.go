@@ -43,42 +43,43 @@ func fromOrigin(c Curve) Curve {
 	return slices.Concat(Curve{{0, 0}}, c)
 }
 
-// nozzle is an ideal gas's mass flow through unit area, over P/√(RT) upstream, and its slope with the pressure ratio.
-func nozzle(ratio float64) (flow, slope float64) {
-	t := math.Pow(math.Max(ratio, chokedRatio), 1.0/7)
-	tt := t * t
-	flow = tt * tt * t * math.Sqrt(7*(1-tt))
-	if ratio <= chokedRatio {
+// nozzle is an ideal gas's mass flow through unit area, over P/√(RT) upstream, and its slope with the
+// pressure ratio r. It takes 1 − r, which keeps its precision near r = 1.
+func nozzle(fall float64) (flow, slope float64) {
+	log := math.Log1p(-math.Min(fall, 1-chokedRatio)) / 7
+	rest := -math.Expm1(2 * log) // 1 − r^(2/7)
+	flow = math.Exp(5*log) * math.Sqrt(7*rest)
+	if fall >= 1-chokedRatio {
 		return flow, 0
 	}
-	return flow, flow * (5 - tt/(1-tt)) / (7 * ratio)
+	return flow, flow * (5 - (1-rest)/rest) / (7 * (1 - fall))
 }
 
-// intake is the air that enters per second at an absolute head, and its slope.
-func (a *airValve) intake(pressure float64) (rate, slope float64) {
+// intake is the air that enters per second at a gauge pressure, and its slope.
+func (a *airValve) intake(gauge float64) (rate, slope float64) {
 	outer := a.site.BarometricHead
-	difference := pressure - outer
+	inner := outer + gauge
 	switch {
-	case math.Abs(difference) < creep:
-		edge := math.Copysign(1.001*creep, difference)
-		rate, _ = a.intake(outer + edge)
-		return rate * difference / edge, rate / edge
-	case difference < 0 && a.inletCurve != nil:
-		rate, slope = a.inletCurve.linear(-difference)
+	case math.Abs(gauge) < creep:
+		edge := math.Copysign(creep, gauge)
+		rate, _ = a.intake(edge)
+		return rate * gauge / edge, rate / edge
+	case gauge < 0 && a.inletCurve != nil:
+		rate, slope = a.inletCurve.linear(-gauge)
 		return outer * rate, -outer * slope
-	case difference < 0:
-		rate, slope = nozzle(pressure / outer)
+	case gauge < 0:
+		rate, slope = nozzle(-gauge / outer)
 		return a.inlet * outer * rate, a.inlet * slope
 	case a.outletCurve != nil:
-		if last := a.outletCurve[len(a.outletCurve)-1]; difference > last[0] {
+		if last := a.outletCurve[len(a.outletCurve)-1]; gauge > last[0] {
 			slope = -outer * last[1] / (outer + last[0]) // as if choked
-			return slope * pressure, slope
+			return slope * inner, slope
 		}
-		rate, slope = a.outletCurve.linear(difference)
+		rate, slope = a.outletCurve.linear(gauge)
 		return -outer * rate, -outer * slope
 	}
-	rate, slope = nozzle(outer / pressure)
-	return -a.outlet * pressure * rate, -a.outlet * (rate - slope*outer/pressure)
+	rate, slope = nozzle(gauge / inner)
+	return -a.outlet * inner * rate, -a.outlet * (rate - slope*outer/inner)
 }
 
 // pocket is the air and its volume after this step, at a vapour margin, and the volume's slope.
@@ -89,7 +90,7 @@ func (a *airValve) pocket(margin float64) (amount, volume, slope float64) {
 	}
 	const vacuum = 1e-3 // a run without cavities can go below it
 	floored := math.Max(pressure, vacuum)
-	rate, rateSlope := a.intake(floored)
+	rate, rateSlope := a.intake(floored - a.site.BarometricHead)
 	if amount = held + a.at.span*rate; amount <= 0 {
 		return 0, 0, 0
 	}

@@ -83,7 +83,13 @@ func (j *junction) size(m *Model, volume, typicalFlow float64) {
 	if len(j.ends) > 0 {
 		j.span, j.alternates = 2*j.span, 1
 	} else {
+		// The trace of water in the fittings gives way as in a pipe at 1,000 m/s, so that the head between
+		// two shut valves is well defined. A rigid column would ring on more than a trace of that.
 		volume = typicalFlow * 1e-3
+		if m.network.Options.Method != MOC {
+			volume /= 100
+		}
+		j.storage += m.network.Site.Gravity * volume / 1e6
 	}
 	j.perSpan = 1 / j.span
 	j.storage /= m.TimeStep()

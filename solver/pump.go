@@ -21,8 +21,9 @@ func (m *Model) preparePumps() (problems Problems) {
 	for i := range m.network.Pumps {
 		p := &m.network.Pumps[i]
 		omega := p.RatedSpeed * math.Pi / 30
+		waterPower := m.network.Site.PascalsPerMetre() * p.RatedFlow * p.RatedHead
 		if p.RatedTorque == 0 {
-			p.RatedTorque = m.network.Site.PascalsPerMetre() * p.RatedFlow * p.RatedHead / (p.Efficiency * omega)
+			p.RatedTorque = waterPower / (p.Efficiency * omega)
 		}
 		if p.Inertia <= 0 {
 			p.Inertia = typicalInertia(p.RatedTorque*omega/1000, p.RatedSpeed)
@@ -53,11 +54,14 @@ func (m *Model) preparePumps() (problems Problems) {
 			for k, point := range p.Curve {
 				relative[k] = [2]float64{point[0] / p.RatedFlow, point[1] / p.RatedHead}
 			}
-			table = table.withCurve(relative)
+			table = table.withCurve(relative).withinEnergy(waterPower / (p.RatedTorque * omega))
 		}
 		data := pumpData{Pump: p, table: table.sectors(), coastTime: p.Inertia * omega / p.RatedTorque}
 		data.forwardSpeed, data.forwardRise = table.runaway(1)
 		data.backwardSpeed, data.backwardRise = table.runaway(-1)
+		if data.forwardRise >= 0 || data.backwardRise <= 0 {
+			m.warnings.add(p.Name, "characteristic", "the table gives a head rise where it takes no torque, so an unpowered pump would go on pumping; check WH and WB")
+		}
 		m.pumps = append(m.pumps, data)
 	}
 	return problems
@@ -174,6 +178,20 @@ func (p *pump) commit(s *State, flow float64) {
 	case *p.started < 1:
 		*p.started += s.step / p.data.StartTime
 	}
+}
+
+// droop is by how much the head rises with the flow on either side of the present one, in rated heads per
+// rated flow. Where it is positive, a powered pump can surge on its own.
+func (p *pump) droop() float64 {
+	v, steepest := *p.flow*p.perFlow, math.Inf(-1)
+	if *p.running == 0 || (v <= 0 && p.data.CheckValve) {
+		return 0
+	}
+	for _, side := range [2]float64{-1e-6, 1e-6} {
+		_, _, slope := p.data.table.head(*p.speed, v+side, &p.cursor)
+		steepest = math.Max(steepest, slope)
+	}
+	return steepest
 }
 
 func (p *pump) headRise() float64 {

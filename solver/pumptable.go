@@ -82,6 +82,25 @@ func (t suter) withCurve(curve Curve) suter {
 	return suter{slices.CompactFunc(made, func(a, b [2]float64) bool { return a[0] == b[0] }), t.wb}
 }
 
+// withinEnergy raises WB in forward pumping wherever the head would take more power than the shaft
+// gives, as it can when a maker's curve is flatter than the table. An unpowered pump would never stop.
+func (t suter) withinEnergy(ratedEfficiency float64) suter {
+	var wb Curve
+	knots := t.knots()
+	for x := 180.5; x < 270; x++ {
+		knots = append(knots, x)
+	}
+	slices.Sort(knots)
+	for _, x := range slices.Compact(knots) {
+		torque := t.wb.At(x)
+		if x > 180 && x < 270 {
+			torque = math.Max(torque, math.Min(ratedEfficiency, 0.95)*t.wh.At(x)*math.Tan((x-180)*degree)+0.01)
+		}
+		wb = append(wb, [2]float64{x, torque})
+	}
+	return suter{t.wh, wb}
+}
+
 // knots lists, in order, every x from 0 to 360 at which WH or WB bends.
 func (t suter) knots() []float64 {
 	xs := []float64{0, 360}
@@ -121,7 +140,7 @@ func (t suter) runaway(direction float64) (speed, rise float64) {
 type sector struct {
 	start            float64 // x in radians
 	cos, sin         float64 // the direction of (α, v) at the start
-	width            float64 // as a tangent
+	endCos, endSin   float64 // and at the end
 	wh, wb           float64
 	whSlope, wbSlope float64 // per radian
 }
@@ -139,38 +158,38 @@ func (t suter) sectors() sectors {
 			sin, cos := math.Sincos((x - 180) * degree)
 			wh, wb := t.wh.At(x), t.wb.At(x)
 			list = append(list, sector{
-				x * degree, cos, sin, math.Tan(width * degree), wh, wb,
+				x * degree, cos, sin, 0, 0, wh, wb,
 				(t.wh.At(x+width) - wh) / (width * degree), (t.wb.At(x+width) - wb) / (width * degree),
 			})
 		}
 	}
+	for i := range list {
+		next := list[(i+1)%len(list)]
+		list[i].endCos, list[i].endSin = next.cos, next.sin
+	}
 	return list
 }
 
-// find gives the sector of (α, v) and the angle into it. cursor remembers where the last one was.
+// find gives the sector of (α, v) and the angle into it. cursor remembers where the last one was, which
+// saves time and never changes the answer.
 func (list sectors) find(alpha, v float64, cursor *int) (*sector, float64) {
-	for range 3 {
-		s := &list[*cursor]
-		along, across := s.cos*alpha+s.sin*v, s.cos*v-s.sin*alpha
-		switch {
-		case across < 0 && *cursor > 0:
-			*cursor--
-		case across >= s.width*along && *cursor < len(list)-1:
-			*cursor++
-		case across >= 0 && across < s.width*along:
-			return s, smallArcTangent(across / along)
+	for try := range 8 {
+		s, last := &list[*cursor], len(list)-1
+		switch across := s.cos*v - s.sin*alpha; {
+		case try == 3:
+			i, _ := slices.BinarySearchFunc(list, math.Pi+math.Atan2(v, alpha), func(s sector, x float64) int { return cmp.Compare(s.start, x) })
+			*cursor = max(i-1, 0)
+		case across < 0:
+			*cursor = (*cursor + last) % len(list)
+		case s.endCos*v-s.endSin*alpha < 0:
+			return s, smallArcTangent(across / (s.cos*alpha + s.sin*v))
+		case alpha == 0 && v == 0:
+			return s, 0
+		default:
+			*cursor = (*cursor + 1) % len(list)
 		}
 	}
-	if alpha == 0 && v == 0 {
-		return &list[0], 0
-	}
-	i, exact := slices.BinarySearchFunc(list, math.Pi+math.Atan2(v, alpha), func(s sector, x float64) int { return cmp.Compare(s.start, x) })
-	if !exact {
-		i = max(i-1, 0)
-	}
-	*cursor = i
-	s := &list[i]
-	return s, smallArcTangent((s.cos*v - s.sin*alpha) / (s.cos*alpha + s.sin*v))
+	return &list[*cursor], 0
 }
 
 // smallArcTangent is good to 3e-14 up to 4.2°.

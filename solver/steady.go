@@ -261,6 +261,11 @@ func (m *Model) checkSteadyState() (problems Problems) {
 // doubtSteadyState warns of devices that are at work, or idle, before anything has happened.
 func (m *Model) doubtSteadyState() {
 	s := m.steady
+	for _, p := range s.pumps {
+		if p.droop() > 0.15 { // the tables' straight lines alone ripple by up to 0.1
+			m.warnings.add(p.name, "", "it runs at %.4g m³/s, where its head rises with its flow, so it may surge with nothing operated", *p.flow)
+		}
+	}
 	for i, a := range s.airValves {
 		if pressure := s.pressureAt(a.at.index); pressure < -1e-9 {
 			m.warnings.add(m.network.AirValves[i].Name, "at", "the steady pressure there is %.2f m, so it lets air in from the start", pressure)

@@ -116,8 +116,12 @@ func (c *checkValve) slamVelocity(s *State) float64 {
 }
 
 func (c *checkValve) commit(s *State, flow float64) {
+	if s.settling {
+		*c.open = 0
+	}
 	if flow > 0 || s.settling {
-		*c.open, *c.waited, *c.slowing = oneIf(flow > 0), 0, 0
+		// A trickle does not lift the disc.
+		*c.open, *c.waited, *c.slowing = math.Max(*c.open, oneIf(flow > 1e-4*c.typical)), 0, 0
 		return
 	}
 	if *c.open == 0 {

@@ -70,7 +70,7 @@ func (b *Branch) linearise(cold bool) {
 	}
 	drop, slope, bend := b.drop(b.Flow)
 	b.excess, b.bend = b.across()-drop, bend
-	if b.held(b.excess, 0) {
+	if !cold && b.held(b.excess, 0) {
 		return
 	}
 	used := slope
@@ -114,6 +114,10 @@ func (b *Branch) advance(tolerance float64) bool {
 func (n *Node) advance(tolerance float64) bool {
 	before, change := n.Margin, n.change
 	missed := n.anchoring * math.Abs(change)
+	if reach := 100 + 2*math.Abs(before); !(math.Abs(change) <= reach) {
+		// A node that all its branches have let go of would leap to a head from which there is no way back.
+		change, missed = math.Copysign(reach, change), math.Inf(1)
+	}
 	n.Margin += change
 	if n.Gas > 0 {
 		if math.Abs(change) > 0.01*before {
