@@ -25,7 +25,7 @@ type Presentation struct {
 
 func present(title, axis string, outcome sizing.Outcome) *Presentation {
 	p := &Presentation{title: title, axis: axis, outcome: outcome}
-	p.chart("", axis, outcome.Curve, outcome.Trial.Size)
+	p.chart("", outcome.Curve, outcome.Trial.Size)
 	return p
 }
 
@@ -43,6 +43,7 @@ func Vessel(name string, r *sizing.VesselResult) *Presentation {
 	p.figure("Largest gas volume", "%s m³", digits(r.LargestGasVolume))
 	p.figure("Total volume", "%s m³", digits(r.TotalVolume))
 	p.figure("Inflow loss", "%v velocity heads in a connection of %.0f mm", r.InflowLoss, 1000*r.ConnectionDiameter)
+	p.figure("Least inflow loss", "%v still keeps the limits", r.LeastInflowLoss)
 	if r.Precharge != nil {
 		p.figure("Precharge", "%.1f m, gauge, for a bladder of that total volume", *r.Precharge)
 	}
@@ -50,13 +51,17 @@ func Vessel(name string, r *sizing.VesselResult) *Presentation {
 	if key := map[solver.Shape]string{solver.Vertical: "height", solver.Horizontal: "length"}[r.Shape]; key != "" {
 		p.snippet += fmt.Sprintf("%s: %.3f m\n", key, r.Length)
 	}
-	p.snippet += fmt.Sprintf("gas_volume: %v\n", r.GasVolume)
+	if r.Bladder && r.Precharge != nil {
+		p.snippet += fmt.Sprintf("precharge: %.2f m\n", *r.Precharge)
+	} else {
+		p.snippet += fmt.Sprintf("gas_volume: %v  # in place of any level or precharge\n", r.GasVolume)
+	}
 	if r.VentLevel != nil {
 		p.snippet += fmt.Sprintf("vent_level: %.3f m\n", *r.VentLevel)
 	}
 	p.snippet += fmt.Sprintf("connection: {diameter: %.0f mm, inflow_loss: %v}  # and its other keys, as they are\n", 1000*r.ConnectionDiameter, r.InflowLoss)
-	near := slices.DeleteFunc(slices.Clone(r.LossCurve), func(t sizing.Trial) bool { return t.Size > max(16*r.InflowLoss, 64) })
-	p.charts = append(p.charts, highest("Highest pressure as the water returns", "Inflow loss (velocity heads)", near, r.InflowLoss))
+	near := slices.DeleteFunc(slices.Clone(r.LossCurve), func(t sizing.Trial) bool { return t.Size > max(8*r.InflowLoss, 64) })
+	p.plot("Highest pressure as the water returns", "Inflow loss (velocity heads)", near, r.InflowLoss, highest)
 	return p
 }
 
@@ -97,7 +102,7 @@ func Closure(name string, r *sizing.ClosureResult) *Presentation {
 	}
 	p.figure("In two stages", "%v s: to %.3g %% open in %v s, then slowly", law.ClosingTime, 100*law.BreakPosition, law.BreakTime)
 	p.snippet += fmt.Sprintf("# or: %q: [[0, %v], [%v, %v], [%v, 0]]\n", key, law.Points[0][1], law.BreakTime, law.BreakPosition, law.ClosingTime)
-	p.chart(", in two stages", p.axis, law.Curve, law.ClosingTime)
+	p.chart(", in two stages", law.Curve, law.ClosingTime)
 	return p
 }
 

@@ -55,8 +55,9 @@ func (c Check) String() string {
 type Trial struct {
 	Size    float64 `json:"size"`
 	Passes  bool    `json:"passes"`
-	Low     *Check  `json:"low"`  // nil where the simulation failed
-	High    *Check  `json:"high"` // nil too where no pipe has a rating
+	Low     *Check  `json:"low"`             // nil where the simulation failed
+	High    *Check  `json:"high"`            // nil too where no pipe has a rating
+	Lowest  float64 `json:"lowest_pressure"` // anywhere
 	Highest float64 `json:"highest_pressure"`
 	Fault   string  `json:"fault,omitempty"` // what else is wrong, such as a tank that empties
 
@@ -116,9 +117,10 @@ func (t *Trial) observe(state *solver.State, vapourMargin float64, scenario stri
 		if pipe.MinPressure != nil && *pipe.MinPressure > allowed {
 			limit, allowed = "min_pressure", *pipe.MinPressure
 		}
-		if t.Low == nil || highest.Pressure > t.Highest {
-			t.Highest = highest.Pressure
+		if t.Low == nil {
+			t.Lowest, t.Highest = lowest.Pressure, highest.Pressure
 		}
+		t.Lowest, t.Highest = min(t.Lowest, lowest.Pressure), max(t.Highest, highest.Pressure)
 		if m := margin(lowest.Pressure - allowed); t.Low == nil || m < t.Low.Margin {
 			t.Low = &Check{limit, allowed, lowest.Pressure, m, pipe.Name, lowest.Chainage, scenario}
 		}

@@ -67,7 +67,9 @@ func (s Study) Tank(ctx context.Context, name string) (*TankResult, error) {
 		})
 	}
 	result := &TankResult{TankSize: describeTank(trial), Outcome: t.outcome(trial, scan)}
-	result.Advice = append(result.Advice, advice...)
+	if result.Advice = append(result.Advice, advice...); trial.Size <= scan.smallest {
+		result.Advice = append(result.Advice, "No limit sets this area: it is the smallest that was tried, that of a mere standpipe.")
+	}
 	if existing := t.tryArea(ctx, t.area, t.tank.Top); existing.Low != nil {
 		size := describeTank(existing)
 		if unbounded := t.tryArea(ctx, t.area, nil); size.Spill > 0 && unbounded.Low != nil {
@@ -109,7 +111,11 @@ func (s Study) newTanker(name string) (*tanker, error) {
 
 func (t *tanker) search(ctx context.Context, contain bool) *search {
 	pipeArea := math.Pi / 4 * math.Pow(widestPipe(&t.Network, t.tank.At), 2)
-	return &search{smallest: tidy(pipeArea / 20), large: tidy(max(1000*pipeArea, 4*t.area)), try: func(area float64) Trial {
+	smallest := pipeArea / 20
+	if c := t.tank.Connection; c != nil {
+		smallest = math.Pi / 4 * c.Diameter * c.Diameter
+	}
+	return &search{smallest: tidy(min(smallest, t.area)), large: tidy(max(1000*pipeArea, 4*t.area)), try: func(area float64) Trial {
 		if !contain {
 			return t.tryArea(ctx, area, t.tank.Top)
 		}

@@ -10,10 +10,8 @@ import (
 	"ariete/solver"
 )
 
-const (
-	reserve        = 1.2 // a vessel's volume over its largest gas volume
-	prechargeShare = 0.8 // of the lowest pressure of the gas, both absolute
-)
+// reserve is a vessel's volume over its largest gas volume.
+const reserve = 1.2
 
 // VesselResult is the smallest air vessel that keeps the limits, in SI. Its volumes are 0 where none is needed.
 type VesselResult struct {
@@ -26,11 +24,13 @@ type VesselResult struct {
 	Diameter float64      `json:"diameter"`
 	Length   float64      `json:"length"`
 
-	InflowLoss         float64 `json:"inflow_loss"` // velocity heads in the connection
+	InflowLoss         float64 `json:"inflow_loss"`       // velocity heads in the connection
+	LeastInflowLoss    float64 `json:"least_inflow_loss"` // that still keeps the limits
 	ConnectionDiameter float64 `json:"connection_diameter"`
 
-	// Precharge is a bladder's, gauge. It is nil where that would be below atmospheric, and Hybrid is set instead.
+	// Precharge is a bladder's, gauge. It is nil where that would be below atmospheric, and Hybrid is then set.
 	Precharge *float64 `json:"precharge"`
+	Bladder   bool     `json:"bladder"` // the station's vessel has one
 	Hybrid    bool     `json:"hybrid"`
 	VentLevel *float64 `json:"vent_level"` // only where the station's vessel is a hybrid
 
@@ -92,7 +92,7 @@ func (s Study) Vessel(ctx context.Context, name string) (*VesselResult, error) {
 		_, losses = v.bestLoss(ctx, trial.Size)
 	}
 	result := v.describe(trial, loss, scan)
-	result.LossCurve = losses
+	result.LossCurve, result.LeastInflowLoss = losses, v.leastLoss(ctx, trial.Size, loss)
 	return result, ctx.Err()
 }
 
@@ -143,16 +143,16 @@ func (v *vesselSizer) tryGas(ctx context.Context, gas, loss float64) Trial {
 		}
 		trial.vessel = vessel
 		needed := reserve * max(trial.store.mostGas, v.ventedGas(gas, trial.store.steadyLevel)) / gas
-		switch {
-		case trial.store.mostGas > 0.999*v.room*gas && v.room < mostRoom:
+		switch emptied := trial.store.mostGas > 0.999*v.room*gas; {
+		case emptied && v.room < mostRoom:
 			v.room *= 2.5
-		case trial.store.mostGas > 0.999*v.room*gas:
+		case emptied:
 			trial.Fault, trial.Passes, v.room = "the vessel empties", false, 3
 			return trial
-		case needed <= v.room && v.room < 1.01*needed:
+		case needed <= v.room && v.room < 1.005*needed:
 			return trial
 		default:
-			v.room = 1.004 * needed
+			v.room = 1.002 * needed
 		}
 	}
 	return trial
@@ -163,14 +163,17 @@ func (v *vesselSizer) build(gas, total, loss float64) solver.AirVessel {
 	vessel, connection := v.vessel, *v.vessel.Connection
 	connection.InflowLoss = loss
 	scale := math.Cbrt(total / volume(vessel))
-	vessel.Diameter, vessel.Length, vessel.Connection = scale*vessel.Diameter, scale*vessel.Length, &connection
+	vessel.Diameter, vessel.Length, vessel.Connection = millimetres(scale*vessel.Diameter), millimetres(scale*vessel.Length), &connection
 	vessel.GasVolume, vessel.Level, vessel.Precharge, vessel.VentLevel = gas, nil, nil, nil
 	if v.vessel.VentLevel != nil {
-		vent := v.levelUnder(vessel, min(v.ventedGas(gas, v.levelUnder(vessel, gas)), total))
+		vent := millimetres(v.levelUnder(vessel, min(v.ventedGas(gas, v.levelUnder(vessel, gas)), total)))
 		vessel.VentLevel = &vent
 	}
 	return vessel
 }
+
+// millimetres rounds up, so that the vessel that is reported is the very one that was simulated.
+func millimetres(length float64) float64 { return math.Ceil(1000*length) / 1000 }
 
 func volume(vessel solver.AirVessel) float64 {
 	if vessel.Shape == solver.Sphere {
@@ -205,14 +208,24 @@ func (v *vesselSizer) ventedGas(gas, level float64) float64 {
 }
 
 // bestLoss finds the inflow loss that gives the lowest peak. Too little lets the returning column squeeze the gas,
-// and too much stops it as a shut valve would. Of those that do about as well, it takes the least.
+// and too much stops it as a shut valve would. The optimum is often very flat, so it takes the least loss that
+// gives nearly all of the benefit, and no less than the rating needs.
 func (v *vesselSizer) bestLoss(ctx context.Context, gas float64) (float64, []Trial) {
-	const asGood = 0.05 // m
+	const forgone, mostForgone, unnoticed = 0.1, 5, 0.05 // a share of the benefit, and metres
 	scan := &search{try: func(loss float64) Trial { return v.tryGas(ctx, gas, loss) }}
 	best := func() float64 {
 		trials := scan.sorted()
-		least := peak(slices.MinFunc(trials, func(a, b Trial) int { return cmp.Compare(peak(a), peak(b)) }))
-		return trials[slices.IndexFunc(trials, func(t Trial) bool { return peak(t) <= least+asGood })].Size
+		lowest := slices.MinFunc(trials, func(a, b Trial) int { return cmp.Compare(peak(a), peak(b)) })
+		slack := min(forgone*(peak(trials[0])-peak(lowest)), mostForgone)
+		if lowest.High != nil {
+			slack = min(slack, -peak(lowest)/2)
+		}
+		for _, t := range trials {
+			if peak(t) <= peak(lowest)+max(slack, unnoticed) {
+				return t.Size
+			}
+		}
+		return lowest.Size
 	}
 	scan.at(0)
 	for loss := 1.0; loss < 1e7 && (loss < 2000 || loss < 16*best()); loss *= 4 {
@@ -230,6 +243,16 @@ func (v *vesselSizer) bestLoss(ctx context.Context, gas float64) (float64, []Tri
 		}
 	}
 	return best(), curve
+}
+
+// leastLoss comes down from an inflow loss that keeps the limits to the least that does.
+func (v *vesselSizer) leastLoss(ctx context.Context, gas, loss float64) float64 {
+	scan := &search{try: func(loss float64) Trial { return v.tryGas(ctx, gas, loss) }}
+	if scan.passes(0) {
+		return 0
+	}
+	scan.trials[loss] = Trial{Size: loss, Passes: true}
+	return scan.narrow()
 }
 
 // peak ranks inflow losses by the pressure over the rating, or else by the highest, once water has begun to return.
@@ -254,10 +277,11 @@ func (v *vesselSizer) describe(trial Trial, loss float64, scan *search) *VesselR
 		GasVolume: trial.Size, LargestGasVolume: store.mostGas, TotalVolume: volume(vessel),
 		Shape: vessel.Shape, Diameter: vessel.Diameter, Length: vessel.Length,
 		InflowLoss: loss, ConnectionDiameter: vessel.Connection.Diameter, VentLevel: vessel.VentLevel,
-		Outcome: v.outcome(trial, scan),
+		Bladder: v.vessel.Precharge != nil, Outcome: v.outcome(trial, scan),
 	}
-	lowest := (v.head - store.steadyLevel + v.barometric) * math.Pow(store.steadyGas/store.mostGas, vessel.Polytropic)
-	switch precharge := prechargeShare*lowest - v.barometric; {
+	// The same gas, filling the vessel. With the reserve, that is about 0.8 of its lowest pressure, both absolute.
+	filling := (v.head - store.steadyLevel + v.barometric) * math.Pow(store.steadyGas/r.TotalVolume, vessel.Polytropic)
+	switch precharge := math.Ceil(100*(filling-v.barometric)) / 100; {
 	case vessel.VentLevel != nil:
 		r.Hybrid = true
 	case precharge < 0:
