@@ -123,6 +123,7 @@ func (w *Writer) search(ctx context.Context, batch []string, budget *int) *failu
 		return f
 	case len(batch) == 1, *budget <= 0 && strings.Contains(f.message, "partial write"):
 		reason, _, _ := strings.Cut(f.String(), " '") // what follows is the point itself
+		reason, _, _ = strings.Cut(reason, " dropped=")
 		w.refusals.Set(reason)
 		w.refused.Add(uint64(len(batch)))
 		w.rejects.add(w.refusals.Hide(f.String()), batch)

@@ -10,6 +10,8 @@ import (
 	"path/filepath"
 	"slices"
 	"syscall"
+
+	codes "modernc.org/sqlite/lib"
 )
 
 const (
@@ -37,8 +39,12 @@ func (w *writer) start() error {
 	if errors.Is(err, ErrNewer) || errors.Is(err, errForeign) || errors.Is(err, fs.ErrPermission) || errors.Is(err, syscall.EISDIR) {
 		return fmt.Errorf("%s: %w", w.path(), err)
 	}
-	if isCorrupt(err) || errors.Is(err, errGarbled) {
+	switch {
+	case isCorrupt(err) || errors.Is(err, errGarbled):
 		w.damage = err
+	case err != nil && w.folder != nil:
+		// Records are now numbered from the start again, and would overwrite those in the file.
+		w.unread = fmt.Errorf("it could not be read at the start, so reload the agent once that is mended: %w", err)
 	}
 	w.work(true)
 	return nil
@@ -66,8 +72,17 @@ func (w *writer) load() error {
 	case !errors.Is(err, syscall.EROFS):
 		return err
 	}
-	// Exclusive locking keeps the log's index in memory, so that a full disk can still be read.
-	db, err := connect(w.path(), "locking_mode(EXCLUSIVE)")
+	err = w.loadWith()
+	if code := sqliteCode(err); code == codes.SQLITE_FULL || code == codes.SQLITE_IOERR || code == codes.SQLITE_CANTOPEN {
+		_ = os.Remove(w.path() + reserveSuffix)
+		w.contents = newContents()
+		err = w.loadWith("locking_mode(EXCLUSIVE)") // keeps the log's index in memory, so it needs no room
+	}
+	return err
+}
+
+func (w *writer) loadWith(pragmas ...string) error {
+	db, err := connect(w.path(), pragmas...)
 	if err != nil {
 		return err
 	}
@@ -128,6 +143,9 @@ func (c *contents) load(db querier) error {
 
 // attach opens the file for use, creating it if need be.
 func (w *writer) attach() error {
+	if w.unread != nil {
+		return w.unread
+	}
 	if err := w.lock(); err != nil {
 		return err
 	}

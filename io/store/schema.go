@@ -133,11 +133,15 @@ func sqliteCode(err error) int {
 	return 0
 }
 
-// isCorrupt includes the plain SQL error, which these fixed queries meet only in a damaged schema or header.
+// isCorrupt includes a sector that cannot be read, and the SQL errors that these fixed queries meet
+// only in a damaged schema or header.
 func isCorrupt(err error) bool {
 	switch sqliteCode(err) {
 	case codes.SQLITE_CORRUPT, codes.SQLITE_NOTADB:
 		return true
+	case codes.SQLITE_IOERR:
+		e, _ := errors.AsType[*sqlite.Error](err)
+		return e.Code() == codes.SQLITE_IOERR_READ || e.Code() == codes.SQLITE_IOERR_CORRUPTFS
 	case codes.SQLITE_ERROR:
 		text := err.Error()
 		return strings.Contains(text, "no such ") || strings.Contains(text, "no column named") || strings.Contains(text, "unsupported file format")

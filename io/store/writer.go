@@ -24,6 +24,7 @@ const (
 type writer struct {
 	*Store
 	folder       io.Closer
+	unread       error // why a file that exists was not loaded
 	lastCommit   time.Time
 	lastError    error
 	savedState   []byte
