@@ -72,8 +72,8 @@ func TestAFloodOfAlarmsStaysWithinTheCap(t *testing.T) {
 	if memory := s.Memory(); len(memory.Alarms) != 2 || memory.EventSequence != 1 {
 		t.Errorf("the standing alarm and the sequences must outlive their rows: %+v", memory)
 	}
-	if recent := must(s.Trends(t.Context(), []string{header}, second(340), second(400), 1000)); len(recent.Series[header]) != 60 {
-		t.Errorf("%d of the last minute's trends are left", len(recent.Series[header]))
+	if recent := must(s.Trends(t.Context(), []string{header}, second(360), second(400), 1000)); len(recent.Series[header]) != 40 {
+		t.Errorf("%d of the 40 trends of the unfinished minute are left", len(recent.Series[header]))
 	}
 }
 
