@@ -140,6 +140,14 @@ func (d *Detector) Moving(t float64, causes ...Cause) {
 	}
 }
 
+// Causes lists what has moved in the open event, or lately.
+func (d *Detector) Causes() (texts []string) {
+	for _, c := range d.causes {
+		texts = append(texts, c.Text)
+	}
+	return texts
+}
+
 // Alarm notes an alarm of a kind that stands during an event.
 func (d *Detector) Alarm(kind string, breach bool) {
 	d.disturbed = d.disturbed || breach
@@ -248,9 +256,7 @@ func (d *Detector) Finish() *Summary {
 	if summary == nil {
 		return nil
 	}
-	for _, c := range d.causes {
-		summary.Causes = append(summary.Causes, c.Text)
-	}
+	summary.Causes = d.Causes()
 	summary.Waveform = d.recorder.take(summary.Start)
 	d.open, d.causes, d.stirred, d.lastEnd = nil, nil, math.Inf(1), summary.End
 	return summary

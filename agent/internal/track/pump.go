@@ -28,6 +28,9 @@ type pump struct {
 	top                  float64 // the end of its travel
 	wasOn                bool
 	switchedAt, lastSeen float64
+	// leapt says that the speed read high from the moment of the last start. It is then the drive's set-point, and
+	// the rotor gets there over the pump's start time. Otherwise the reading holds the start already.
+	leapt bool
 }
 
 // sampled takes a run bit that is off as proof of a sudden drop in speed.
@@ -38,6 +41,7 @@ func (p *pump) sampled(s *signal) {
 	p.lastSeen = s.heard
 	if on := p.isOn(); on != p.wasOn && s.usable() {
 		p.wasOn, p.switchedAt = on, s.edge(s.heard)
+		p.leapt = on && p.speed.usable() && p.speed.raw > 0.5
 	}
 }
 
@@ -86,6 +90,9 @@ func (p *pump) drive(t float64, state *solver.State) {
 	if on && p.speed != nil {
 		fall := (state.Value(p.shaft.id) - speed) / state.Model().TimeStep()
 		on = fall <= gentle || fall <= coastMargin*state.CoastRate(p.Index)
+		if !p.leapt {
+			state.SkipStart(p.Index)
+		}
 	}
 	p.set(state, on, speed)
 }

@@ -1,0 +1,159 @@
+package agent
+
+import (
+	"cmp"
+	"math"
+	"slices"
+	"time"
+
+	"ariete/agent/internal/event"
+	"ariete/agent/internal/words"
+	"ariete/solver"
+)
+
+// waveformVariables is the most of the model's variables that an event records.
+const waveformVariables = 64
+
+// events feeds the live model to the detector, and makes records of what that finds.
+type events struct {
+	*Agent
+	detector *event.Detector
+	sequence uint64
+	columns  []int // of the live values
+	row      []float64
+	notedAt  time.Duration
+	noted    uint64 // the course whose movements were last noted
+}
+
+func newEvents(a *Agent) *events {
+	e := &events{Agent: a, sequence: a.options.Memory.EventSequence, columns: plotted(a.config.Model, waveformVariables)}
+	for _, s := range a.sensors.list {
+		if !slices.Contains(e.columns, s.id) {
+			e.columns = append(e.columns, s.id)
+		}
+		e.columns = append(e.columns, s.column)
+	}
+	e.row = make([]float64, len(e.columns))
+	settings := a.config.Events
+	e.detector = event.NewDetector(a.config.Model, event.Options{
+		Threshold: settings.Threshold, Before: settings.Before.Seconds(), Columns: len(e.columns),
+	})
+	return e
+}
+
+// plotted picks the variables that are worth a time history, the most telling first.
+func plotted(model *solver.Model, most int) []int {
+	rank := func(v solver.Variable) int {
+		switch {
+		case v.Quantity == "head" || v.Quantity == "velocity":
+			return -1
+		case v.Kind == solver.KindProbe && v.Quantity == "pressure", v.Input && v.Kind != solver.KindJunction, v.Quantity == "shaft_speed":
+			return 0
+		case v.Quantity == "level":
+			return 1
+		case v.Quantity == "pressure":
+			return 2
+		case v.Quantity == "flow":
+			return 3
+		}
+		return 4
+	}
+	variables := model.Variables()
+	var ids []int
+	for id, v := range variables {
+		if rank(v) >= 0 {
+			ids = append(ids, id)
+		}
+	}
+	slices.SortStableFunc(ids, func(a, b int) int { return cmp.Compare(rank(variables[a]), rank(variables[b])) })
+	return ids[:min(len(ids), most)]
+}
+
+func (e *events) step() {
+	for i, column := range e.columns {
+		e.row[i] = e.live.values[column]
+	}
+	e.detector.Step(e.live.at, e.row, e.live.state)
+}
+
+func (e *events) stretch() { e.emit(e.detector.Stretch(e.live.at, e.live.state, e.live.extremes)) }
+
+func (e *events) restart() { e.emit(e.detector.Restart(e.live.at, e.live.state)) }
+
+func (e *events) finish() { e.emit(e.detector.Finish()) }
+
+// tick tells the detector what moves, and which alarms stand.
+func (e *events) tick() {
+	if !e.live.running {
+		return
+	}
+	if course := uint64(e.predictor.course); e.predictor.moving && (course != e.noted || e.now-e.notedAt >= 2*tickEvery) {
+		e.noted, e.notedAt = course, e.now
+		for _, m := range e.tracker.Plan(e.live.at, e.live.state).Movements {
+			if m.Firm || m.Quantity != "level" && e.detector.Open() {
+				e.detector.Moving(e.live.at, event.Cause{Key: m.Condition, Text: m.Deed, Since: m.Since})
+			}
+		}
+	}
+	if !e.detector.Open() {
+		return
+	}
+	for _, alarm := range *e.alarms.Load() {
+		if atRisk(alarm) && alarm.Kind != VapourContingency && alarm.Kind != OverpressureContingency {
+			e.detector.Alarm(string(alarm.Kind), alarm.Kind == Vapour || alarm.Kind == Overpressure)
+		}
+	}
+}
+
+// after names what led to the present, to follow "now" in a message.
+func (e *events) after() string {
+	if causes := e.detector.Causes(); len(causes) > 0 {
+		return ", after " + words.List(causes[:min(len(causes), 4)])
+	}
+	return ""
+}
+
+func (e *events) emit(summary *event.Summary) {
+	if summary == nil {
+		return
+	}
+	e.sequence++
+	record := Event{
+		Stamp: e.stamp(), Sequence: e.sequence, Start: e.wall.Add(duration(summary.Start) - e.now),
+		Duration: summary.End - summary.Start, Cause: words.List(summary.Causes), CavityVolume: summary.CavityVolume,
+		Alarms: []AlarmKind{}, Waveform: e.waveform(summary.Waveform),
+	}
+	if record.Cause == "" {
+		record.Cause = "no movement was seen"
+	}
+	for _, kind := range summary.Alarms {
+		record.Alarms = append(record.Alarms, AlarmKind(kind))
+	}
+	extremes := make([]solver.PipeExtremes, len(summary.Highest))
+	for i, peak := range summary.Highest {
+		extremes[i].Highest = peak.Extreme
+	}
+	_, high := e.judge.worstOf(extremes)
+	record.Lowest, record.Highest = *e.judge.lowRecord(summary.Lowest.Extreme), *e.judge.highRecord(summary.Highest[high].Extreme)
+	record.Lowest.After, record.Highest.After = known(summary.Lowest.Time-summary.Start), known(summary.Highest[high].Time-summary.Start)
+	e.log.Info("event", "cause", record.Cause, "lowest", words.Metres(record.Lowest.Pressure), "highest", words.Metres(record.Highest.Pressure))
+	e.outbox.post(record)
+}
+
+// waveform leaves out a sensor that was not there throughout.
+func (e *events) waveform(recorded event.Waveform) *Waveform {
+	w := &Waveform{
+		Trace:      Trace{Times: recorded.Times, Values: map[string][]float64{}},
+		FrameTimes: recorded.FrameTimes, Frames: recorded.Frames,
+	}
+	for i, values := range recorded.Columns {
+		if !slices.ContainsFunc(values, math.IsNaN) {
+			w.Trace.Values[e.sensors.names[e.columns[i]]] = values
+		}
+	}
+	for _, place := range e.config.Model.Places() {
+		w.Pipes = append(w.Pipes, e.judge.pipes[place.Pipe].Name)
+		w.Chainages, w.Elevations = append(w.Chainages, place.Chainage), append(w.Elevations, place.Elevation)
+	}
+	return w
+}

@@ -1,0 +1,350 @@
+package agent
+
+import (
+	"context"
+	"math"
+	"slices"
+	"time"
+
+	"ariete/agent/internal/advice"
+	"ariete/agent/internal/ensemble"
+	"ariete/agent/internal/forecast"
+	"ariete/agent/internal/track"
+	"ariete/agent/internal/work"
+	"ariete/solver"
+)
+
+const (
+	// adviceEvery is the pace at which a standing warning's advice is worked out again.
+	adviceEvery = 2 * time.Second
+	// Forecasts may take forecastShare of the budget, advice adviceShare, and ensembles ensembleShare.
+	forecastShare, adviceShare, ensembleShare = 0.5, 0.25, 0.25
+	// imminent is how near, in seconds, a breach must be to be announced before the movement's rate is firm.
+	imminent = 5.0
+)
+
+// predictor runs the forecast and the contingencies when they are due, and keeps their latest results.
+type predictor struct {
+	*Agent
+	copies   forecast.Copies
+	ensemble *ensemble.Ensemble
+	horizon  float64
+	traced   []int
+
+	course        track.Course
+	moving        bool
+	main          subject
+	contingencies []subject
+	advice        struct {
+		advice.Answer
+		from   float64
+		course track.Course
+		busy   bool
+		due    time.Duration
+	}
+}
+
+// subject is one question that is asked again and again: the forecast, or a contingency.
+type subject struct {
+	scenario *solver.Scenario // nil for the forecast
+	every    time.Duration
+	due      time.Duration
+	cancel   context.CancelFunc // set while it runs
+	began    *result            // what is running, or ran last
+	beganAt   time.Duration      // and when it began
+	cost     time.Duration
+	latest   *result
+	record   *Forecast // as last published
+	shown    *result   // and what that was of
+
+	risk     *ensemble.Result
+	riskOf   track.Course
+	riskFrom uint64 // the epoch of the state that the last ensemble began from
+	riskBusy bool
+	riskDue  time.Duration
+}
+
+// result is one run, and what it began from.
+type result struct {
+	from     float64 // the model's time
+	epoch    uint64
+	course   track.Course
+	plan     track.Plan
+	scenario solver.Scenario
+	outcome  *forecast.Outcome
+	hold     *advice.Answer // where the forecast breaks a limit
+	failure  error
+	// resting says that it holds for the present, and not only for the time that it began from.
+	resting bool
+}
+
+func newPredictor(a *Agent) *predictor {
+	settings := a.config.Forecast
+	p := &predictor{Agent: a, ensemble: newEnsemble(a.config), horizon: settings.Horizon.Seconds(), traced: plotted(a.config.Model, 128)}
+	if p.horizon <= 0 {
+		p.horizon = forecast.Horizon(a.config.Model)
+	}
+	p.main.every = settings.Every
+	for i := range settings.Contingencies {
+		p.contingencies = append(p.contingencies, subject{scenario: &settings.Contingencies[i], every: settings.ContingencyEvery})
+	}
+	return p
+}
+
+// doubtful says that there is no forecast to go by, because it failed or is long overdue.
+func (p *predictor) doubtful() bool {
+	s := &p.main
+	return s.latest != nil && s.latest.failure != nil || s.cancel != nil && p.now-s.beganAt > max(10*s.every, 5*time.Second)
+}
+
+// schedule starts what is due. A movement that starts, stops or turns makes the forecast due at once.
+func (p *predictor) schedule(ctx context.Context) {
+	if !p.live.running {
+		for s := range p.subjects {
+			if s.latest = nil; p.now >= s.due {
+				s.due = p.now + s.every
+				p.publish(s)
+			}
+		}
+		return
+	}
+	course, moving := p.tracker.Course(p.live.at, p.live.state)
+	turned := course != p.course
+	p.course, p.moving = course, moving
+	if turned {
+		p.main.due = p.now
+		if p.main.cancel != nil && p.main.began.resting { // it is about to say that all is well
+			p.main.cancel()
+		}
+	}
+	for s := range p.subjects {
+		if p.now >= s.due {
+			p.renew(ctx, s)
+		}
+	}
+	p.pool.Collect()
+	p.advise(ctx)
+	for s := range p.subjects {
+		p.assess(ctx, s)
+	}
+}
+
+// subjects yields the forecast and then each contingency.
+func (p *predictor) subjects(yield func(*subject) bool) {
+	if !yield(&p.main) {
+		return
+	}
+	for i := range p.contingencies {
+		if !yield(&p.contingencies[i]) {
+			return
+		}
+	}
+}
+
+// holds says that nothing has changed since a subject's latest result.
+func (p *predictor) holds(s *subject) bool {
+	r := s.latest
+	return r != nil && r.resting && r.failure == nil && !p.moving && r.epoch == p.live.rest.epoch
+}
+
+func (p *predictor) renew(ctx context.Context, s *subject) {
+	urgent := s.scenario == nil && (s.began == nil || s.began.course != p.course)
+	if s.cancel != nil && urgent {
+		return // it stays due until the running one is out of the way
+	}
+	if s.due += s.every; s.due <= p.now || s.due > p.now+s.every {
+		s.due = p.now + s.every
+	}
+	switch spent := s.scenario == nil && float64(s.cost) > forecastShare*float64(p.pool.Budget(p.now-s.beganAt)); {
+	case p.holds(s):
+		p.warn(s)
+		p.publish(s)
+	case s.cancel != nil || p.counters.Behind > behind || spent && !urgent:
+		p.drop(s)
+	default:
+		p.start(ctx, s)
+	}
+}
+
+// drop gives up one turn of a subject, and says so once the forecast is seconds old.
+func (p *predictor) drop(s *subject) {
+	p.counters.DroppedForecasts++
+	if p.now-s.beganAt > max(10*s.every, 5*time.Second) {
+		p.judge.passing("forecast", "Predictions are being dropped, because the box has too little time for them. Warnings may come late. "+
+			"Shorten the horizon, lengthen the time step or raise cpu_budget.", "dropped")
+	}
+}
+
+func (p *predictor) start(ctx context.Context, s *subject) {
+	r := &result{from: p.live.at, epoch: p.live.rest.epoch, course: p.course, resting: !p.moving}
+	lane, lag := work.Contingency, p.live.lag()
+	if s.scenario == nil {
+		lane, r.plan = work.Forecast, p.tracker.Plan(r.from, p.live.state)
+		r.scenario = solver.Scenario{Duration: lag + p.horizon, Actions: r.plan.Actions}
+	} else {
+		r.scenario = p.fit(*s.scenario, p.live.state)
+	}
+	origin, limits := p.copies.Of(p.live.state), p.judge.limits
+	ctx, cancel := context.WithCancel(ctx)
+	s.cancel, s.began, s.beganAt = cancel, r, p.now
+	advised := p.advice.course == p.course && p.advice.Complete
+
+	p.pool.Submit(ctx, work.Job{
+		Lane: lane,
+		Run: func(ctx context.Context, _ int) {
+			state := p.copies.Of(origin)
+			r.outcome, r.failure = forecast.Run(ctx, state, r.scenario, limits, forecast.Options{Trace: p.traced})
+			p.copies.Return(state)
+			if breach := r.outcome.Alarming(); lane == work.Forecast && !math.IsInf(breach, 1) && !advised {
+				r.hold = new(advice.Hold(ctx, p.question(origin, r.plan, lag, breach)))
+			}
+			p.copies.Return(origin)
+		},
+		Done: func(cost time.Duration) {
+			cancelled := ctx.Err() != nil
+			cancel()
+			if s.cancel = nil; cancelled {
+				return
+			}
+			s.latest, s.cost = r, cost
+			p.counters.Forecasts++
+			if r.hold != nil && (p.advice.course != r.course || !p.advice.Complete) {
+				p.advice.Answer, p.advice.from, p.advice.course = *r.hold, r.from, r.course
+			}
+			if !p.pool.Live() { // a replay has time for everything before it speaks
+				p.advise(context.WithoutCancel(ctx))
+				p.pool.Collect()
+			}
+			p.warn(s)
+			p.publish(s)
+		},
+	})
+}
+
+// fit makes a scenario one that can be played from a live state. A pump that it starts has a speed to go to.
+func (p *predictor) fit(scenario solver.Scenario, state *solver.State) solver.Scenario {
+	model := state.Model()
+	acts := func(variable string) bool {
+		return slices.ContainsFunc(scenario.Actions, func(a solver.Action) bool { return a.Variable == variable })
+	}
+	for _, pump := range model.Network().Pumps {
+		id, _ := model.Lookup(pump.Name + ".speed")
+		if acts(pump.Name+".running") && !acts(pump.Name+".speed") && state.Value(id) < 0.05 {
+			speed := solver.Constant(pump.Speed)
+			if speed == 0 {
+				speed = 1
+			}
+			scenario.Actions = append(slices.Clip(scenario.Actions), solver.Action{Variable: pump.Name + ".speed", Law: speed})
+		}
+	}
+	if scenario.Duration <= 0 {
+		scenario.Duration = movementEnds(scenario) + p.horizon
+	}
+	return scenario
+}
+
+// movementEnds is when a scenario's last law stops changing, as far as can be told.
+func movementEnds(scenario solver.Scenario) (end float64) {
+	for _, action := range scenario.Actions {
+		switch law := action.Law.(type) {
+		case solver.Points:
+			if len(law) > 0 {
+				end = max(end, law[len(law)-1][0])
+			}
+		case solver.Ramp:
+			end = max(end, law.Start+law.Over)
+		case solver.Polynomial:
+			end = max(end, law.Over)
+		}
+	}
+	return end
+}
+
+func (p *predictor) question(origin *solver.State, plan track.Plan, lag, breach float64) advice.Question {
+	return advice.Question{State: origin, Copies: &p.copies, Plan: plan, Limits: p.judge.limits, Lag: lag, Breach: breach, Horizon: p.horizon}
+}
+
+// advise works out the full advice for a forecast that breaks a limit.
+func (p *predictor) advise(ctx context.Context) {
+	r, standing := p.main.latest, &p.advice
+	if r == nil || r.course != p.course || math.IsInf(r.outcome.Alarming(), 1) {
+		if r != nil && r.course == p.course {
+			standing.Complete = false
+		}
+		return
+	}
+	breach := r.from + r.outcome.Alarming()
+	fresh := standing.course == p.course && standing.Complete && (p.now < standing.due || !p.moving)
+	if fresh || standing.busy || p.counters.Behind > behind || !p.announceable(r, r.outcome.Alarming()) {
+		return
+	}
+	from, course, began := p.live.at, p.course, p.now
+	q := p.question(p.copies.Of(p.live.state), p.tracker.Plan(from, p.live.state), p.live.lag(), breach-from)
+	var answer advice.Answer
+	standing.busy = true
+	p.pool.Submit(ctx, work.Job{
+		Lane: work.Advice,
+		Run:  func(ctx context.Context, _ int) { answer = advice.Full(ctx, q) },
+		Done: func(cost time.Duration) {
+			p.copies.Return(q.State)
+			standing.busy = false
+			standing.due = began + max(adviceEvery, time.Duration(float64(cost)/adviceShare/p.pool.Budget(time.Second).Seconds()))
+			if course == p.course && ctx.Err() == nil {
+				standing.Answer, standing.from, standing.course = answer, from, course
+			}
+		},
+	})
+}
+
+// announceable says whether a forecast's breach is sure enough, or near enough, for an alarm.
+func (p *predictor) announceable(r *result, breach float64) bool {
+	return r.plan.Firm() || r.from+breach-p.now.Seconds() < imminent
+}
+
+// assess runs a subject's ensemble when it is due and something has changed.
+func (p *predictor) assess(ctx context.Context, s *subject) {
+	r, every := s.latest, p.config.Forecast.EnsembleEvery
+	if p.ensemble == nil || r == nil || s.riskBusy || r.failure != nil || p.counters.Behind > behind {
+		return
+	}
+	course := p.course
+	if s.scenario != nil {
+		course = 0 // a contingency assumes the same whatever moves
+	} else if r.course != course || !r.plan.Firm() {
+		return
+	}
+	current := s.risk != nil && s.riskOf == course
+	if current && s.riskFrom == p.live.rest.epoch && !p.moving || p.now < s.riskDue && (current || s.riskDue-p.now > every*4/5) {
+		return
+	}
+	s.riskDue = p.now + every
+	members := p.ensemble.Most()
+	if p.pool.Live() {
+		budget := ensembleShare * float64(p.pool.Budget(every)) / float64(1+len(p.contingencies))
+		members = p.ensemble.Size(time.Duration(budget), s.cost)
+	}
+	if members == 0 {
+		s.risk = nil
+		return
+	}
+	scenario := r.scenario
+	if s.scenario == nil {
+		scenario = solver.Scenario{Duration: p.live.lag() + p.horizon, Actions: p.tracker.Plan(p.live.at, p.live.state).Actions}
+	}
+	run := p.ensemble.Start(p.live.state, scenario, members)
+	s.riskBusy, s.riskFrom = true, p.live.rest.epoch
+	p.pool.Submit(ctx, work.Job{Lane: work.Ensemble, Parts: run.Members(), Run: run.Member, Done: func(time.Duration) {
+		s.riskBusy, s.risk = false, nil
+		if risk, err := run.Result(); err == nil {
+			s.risk, s.riskOf = &risk, course
+		}
+	}})
+}
+
+// currentRisk is a subject's ensemble result, if it assumed what the subject's latest run did.
+func (s *subject) currentRisk() *ensemble.Result {
+	if s.latest == nil || s.scenario == nil && s.riskOf != s.latest.course {
+		return nil
+	}
+	return s.risk
+}

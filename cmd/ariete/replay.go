@@ -1,0 +1,78 @@
+package main
+
+import (
+	"errors"
+	"fmt"
+	"path/filepath"
+	"time"
+
+	"ariete/agent"
+	"ariete/io/report"
+	"ariete/solver"
+)
+
+func init() {
+	register("replay", "Run the agent on a log, as fast as it can.", func() any { return &replayCommand{} })
+}
+
+type replayCommand struct {
+	File  string        `arg:"" help:"The station file."`
+	Log   string        `arg:"" help:"A table with a time column and one column for each signal."`
+	Out   string        `required:"" help:"The folder for the results." placeholder:"DIR"`
+	Every time.Duration `help:"Thin series.csv to one row in this time, such as 100ms." placeholder:"TIME"`
+	Units string        `enum:"si,us" default:"si" help:"The units in which report.html opens: si or us."`
+	logFlags
+}
+
+// replaySink passes each alarm that is raised or cleared to the report.
+type replaySink struct{ recorder *report.Recorder }
+
+func (replaySink) Now(agent.Now)           {}
+func (replaySink) Forecast(agent.Forecast) {}
+func (replaySink) Event(agent.Event)       {}
+
+func (s replaySink) Alarm(alarm agent.Alarm) {
+	if alarm.Change == "raised" || alarm.Change == "cleared" {
+		s.recorder.Alarm(alarm.Clock.Seconds(), alarm)
+	}
+}
+
+func (r *replayCommand) Run(c *console) error {
+	if r.Every < 0 {
+		return badInput(fmt.Errorf("--every is %v; it must not be negative", r.Every))
+	}
+	station, err := c.load(r.File)
+	if err != nil {
+		return err
+	}
+	log, err := r.openLog(c, station, r.Log)
+	if err != nil {
+		return err
+	}
+	defer log.Close()
+	recorder, err := report.Create(report.Options{
+		Dir: r.Out, Station: station, Log: filepath.Base(r.Log), Every: r.Every, Units: report.Units(r.Units), Version: version(),
+	})
+	if err != nil {
+		return err
+	}
+	watcher, failure := agent.New(station.Agent, agent.Options{
+		Sink:   replaySink{recorder},
+		OnStep: func(at time.Duration, state *solver.State) { recorder.Observe(at.Seconds(), state) },
+	})
+	if failure == nil {
+		failure = watcher.Replay(c.ctx, log.Start, func() (agent.Sample, error) {
+			sample, err := log.Next()
+			if err == nil && sample.Fault == "" {
+				recorder.Measure(sample.At.Seconds(), station.Signals[sample.Signal].Variable, sample.Value)
+			}
+			return sample, errors.Join(err, recorder.Err())
+		})
+	}
+	summary, err := recorder.Close(failure)
+	if failure != nil || err != nil {
+		return errors.Join(failure, err)
+	}
+	summary.Print(c.out)
+	return nil
+}
