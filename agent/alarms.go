@@ -110,7 +110,6 @@ func (j *judge) record(state alarm.State) Alarm {
 
 func (j *judge) announce(state alarm.State) {
 	j.changed = true
-	j.log.Info("alarm "+string(state.Change), "id", state.ID(), "message", state.Message)
 	j.outbox.post(j.record(state))
 }
 

@@ -136,7 +136,6 @@ func (e *events) emit(summary *event.Summary) {
 	_, high := e.judge.worstOf(extremes)
 	record.Lowest, record.Highest = *e.judge.lowRecord(summary.Lowest.Extreme), *e.judge.highRecord(summary.Highest[high].Extreme)
 	record.Lowest.After, record.Highest.After = known(summary.Lowest.Time-summary.Start), known(summary.Highest[high].Time-summary.Start)
-	e.log.Info("event", "cause", record.Cause, "lowest", words.Metres(record.Lowest.Pressure), "highest", words.Metres(record.Highest.Pressure))
 	e.outbox.post(record)
 }
 

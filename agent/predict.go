@@ -30,6 +30,7 @@ type predictor struct {
 	ensemble *ensemble.Ensemble
 	horizon  float64
 	traced   []int
+	off      bool // a calibration needs only the live model
 
 	course        track.Course
 	moving        bool
@@ -99,6 +100,9 @@ func (p *predictor) doubtful() bool {
 
 // schedule starts what is due. A movement that starts, stops or turns makes the forecast due at once.
 func (p *predictor) schedule(ctx context.Context) {
+	if p.off {
+		return
+	}
 	if !p.live.running {
 		for s := range p.subjects {
 			if s.latest = nil; p.now >= s.due {
