@@ -181,6 +181,10 @@ func (j *joiner) judge() {
 	if !goesOn {
 		j.motion = motion{origin: j.values[len(j.values)-fit.count]}
 	}
+	if !j.firm { // the first fits reach back into the rest before
+		newest := j.values[len(j.values)-1].t
+		j.origin.t = min(max(j.origin.t, fit.mean.t+(j.origin.v-fit.mean.v)/fit.slope), newest-j.refresh())
+	}
 	j.rate = fit.slope
 	sure := fit.count >= 3 && fit.span >= firmSpan && fit.doubt() < firmDoubt
 	j.firm = j.firm || sure || goesOn && j.values[len(j.values)-1].t-j.origin.t >= firmAfter
