@@ -50,8 +50,8 @@ func scan(path string, data []byte, encoding string, notes *notebook) (*source, 
 	}
 	s := &source{path: path, sections: map[string][]row{}, guessed: text.Guessed}
 	section := ""
-	for i, line := range strings.Split(text.Content, "\n") {
-		line, _, _ = strings.Cut(line, ";")
+	for i, whole := range strings.Split(text.Content, "\n") {
+		line, _, _ := strings.Cut(whole, ";")
 		r := row{s, i + 1, split(line)}
 		switch {
 		case len(r.fields) == 0:
@@ -65,12 +65,20 @@ func scan(path string, data []byte, encoding string, notes *notebook) (*source, 
 			}
 		case section == "TITLE" && s.title == "":
 			s.title = strings.Join(r.fields, " ")
+		case len(r.fields) == 1 && slices.Contains(elementSections, section) && separated.MatchString(whole):
+			return nil, fmt.Errorf("%s:%d: the columns are separated by semicolons or commas, as a spreadsheet saves them; "+
+				"separate them with spaces or tabs, since a semicolon starts a comment", path, r.line)
 		default:
 			s.sections[section] = append(s.sections[section], r)
 		}
 	}
 	return s, nil
 }
+
+var (
+	elementSections = strings.Fields("JUNCTIONS RESERVOIRS TANKS PIPES PUMPS VALVES")
+	separated       = regexp.MustCompile(`[;,]\s*"?-?\d`)
+)
 
 var heading = regexp.MustCompile(`^[\s"]*\[\s*([^\]]*)\][\s",]*$`)
 

@@ -43,7 +43,7 @@ func Vessel(name string, r *sizing.VesselResult) *Presentation {
 	p.figure("Largest gas volume", "%s m³", digits(r.LargestGasVolume))
 	p.figure("Total volume", "%s m³", digits(r.TotalVolume))
 	p.figure("Inflow loss", "%v velocity heads in a connection of %.0f mm", r.InflowLoss, 1000*r.ConnectionDiameter)
-	p.figure("Least inflow loss", "%v still keeps the limits", r.LeastInflowLoss)
+	p.figure("Least inflow loss", "%v, to keep the limits at all", r.LeastInflowLoss)
 	if r.Precharge != nil {
 		p.figure("Precharge", "%.1f m, gauge, for a bladder of that total volume", *r.Precharge)
 	}

@@ -99,7 +99,7 @@ func (t Trial) objection() string {
 	}
 	for _, c := range []*Check{t.Low, t.High} {
 		if c != nil && c.Margin < 0 {
-			reasons = append(reasons, "the pressure is "+c.String())
+			reasons = append(reasons, strings.TrimSuffix("the pressure is "+c.String()+", in "+c.Scenario, ", in "))
 		}
 	}
 	return strings.Join(reasons, ", and ")

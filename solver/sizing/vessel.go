@@ -1,7 +1,6 @@
 package sizing
 
 import (
-	"cmp"
 	"context"
 	"fmt"
 	"math"
@@ -48,8 +47,8 @@ type vesselSizer struct {
 	room       float64 // the last trial's volume over its gas volume, which is where the next starts
 }
 
-// Vessel finds the least gas volume that keeps the lowest pressures, then the inflow loss that gives the lowest
-// peak. If the peak is still over the rating, the gas volume grows.
+// Vessel finds the least gas volume that keeps the lowest pressures with the station's own connection, then
+// the inflow loss that gives the lowest peak. If the peak is still over the rating, the gas volume grows.
 func (s Study) Vessel(ctx context.Context, name string) (*VesselResult, error) {
 	v, guess, err := s.newVesselSizer(name)
 	if err != nil {
@@ -62,38 +61,57 @@ func (s Study) Vessel(ctx context.Context, name string) (*VesselResult, error) {
 		outcome.Advice = append(outcome.Advice, "The pipes keep their limits without this vessel.")
 		return &VesselResult{Shape: v.vessel.Shape, Outcome: outcome, LossCurve: []Trial{}}, ctx.Err()
 	}
-	loss := v.vessel.Connection.InflowLoss
-	scan := v.search(ctx, loss, guess)
-	scan.accept = Trial.keepsLow
-	trial, found := scan.least(guess)
-	if found && trial.Size > tidy(scan.smallest) {
-		guess = trial.Size
+	first := v.search(ctx, v.vessel.Connection.InflowLoss, guess)
+	first.accept = Trial.keepsLow
+	floor := 0.0
+	if trial, found := first.least(guess); found {
+		floor, guess = trial.Size, trial.Size
 	}
-	// The best loss depends on the size, and the least size a little on the loss.
-	var losses []Trial
-	for round := 0; round < 4 && (round == 0 || found && math.Abs(trial.Size/guess-1) > 0.02); round++ {
-		if round > 0 {
-			guess = trial.Size
-		}
-		next, tried := v.bestLoss(ctx, guess)
-		nextScan := v.search(ctx, next, guess)
-		nextTrial, nextFound := nextScan.least(guess)
-		if round > 0 && (!nextFound || nextTrial.Size > trial.Size) {
+	best := v.throttle(ctx, guess)
+	if !best.found && floor > 0 {
+		// A vessel that is far too small shows no good loss.
+		best = v.throttle(ctx, best.scan.large/16)
+	}
+	if !best.found || ctx.Err() != nil {
+		nearest := best.scan.nearest()
+		return nil, unlessStopped(ctx, &InfeasibleError{fmt.Sprintf("no size of %q keeps the limits: even with %v m³ of gas, %s; "+
+			"consider an air valve, a feed tank, a relief valve or a wider connection", name, nearest.Size, nearest.objection()), best.scan.curve(0)})
+	}
+	// The best loss depends on the size, so a vessel that had to grow is throttled afresh.
+	for round := 0; round < 4 && best.trial.Size > floor && math.Abs(best.trial.Size/best.tunedAt-1) > 0.02; round++ {
+		next := v.throttle(ctx, best.trial.Size)
+		if !next.found || next.trial.Size > best.trial.Size {
 			break
 		}
-		loss, losses, scan, trial, found = next, tried, nextScan, nextTrial, nextFound
+		best = next
 	}
-	if !found || ctx.Err() != nil {
-		nearest := scan.nearest()
-		return nil, unlessStopped(ctx, &InfeasibleError{fmt.Sprintf("no size of %q keeps the limits: even with %v m³ of gas, %s. "+
-			"A vessel here cannot protect that; consider an air valve, a feed tank or a wider connection", name, nearest.Size, nearest.objection()), scan.curve(0)})
+	least := best.trial.Size
+	if least < floor && best.scan.passes(floor) {
+		best.trial = best.scan.at(floor)
 	}
-	if trial.Size != guess {
-		_, losses = v.bestLoss(ctx, trial.Size)
+	result := v.describe(best.trial, best.loss, best.scan)
+	result.LossCurve, result.LeastInflowLoss = best.losses, v.leastLoss(ctx, result.GasVolume, best.loss)
+	if least < 0.95*result.GasVolume {
+		result.Advice = append(result.Advice, fmt.Sprintf("Relying on that inflow loss, %v m³ of gas would do. Enter the loss and size it again.", least))
 	}
-	result := v.describe(trial, loss, scan)
-	result.LossCurve, result.LeastInflowLoss = losses, v.leastLoss(ctx, trial.Size, loss)
 	return result, ctx.Err()
+}
+
+// throttled is the best inflow loss at one gas volume, and the least gas volume that keeps every limit with that loss.
+type throttled struct {
+	tunedAt, loss float64
+	losses        []Trial
+	scan          *search
+	trial         Trial
+	found         bool
+}
+
+func (v *vesselSizer) throttle(ctx context.Context, gas float64) throttled {
+	t := throttled{tunedAt: gas}
+	t.loss, t.losses = v.bestLoss(ctx, gas)
+	t.scan = v.search(ctx, t.loss, gas)
+	t.trial, t.found = t.scan.least(gas)
+	return t
 }
 
 // newVesselSizer also gives the gas volume that the station has now.
@@ -207,70 +225,6 @@ func (v *vesselSizer) ventedGas(gas, level float64) float64 {
 	return gas * math.Pow(max(1+(v.head-level)/v.barometric, 1.01), 1/v.vessel.Polytropic)
 }
 
-// bestLoss finds the inflow loss that gives the lowest peak. Too little lets the returning column squeeze the gas,
-// and too much stops it as a shut valve would. The optimum is often very flat, so it takes the least loss that
-// gives nearly all of the benefit, and no less than the rating needs.
-func (v *vesselSizer) bestLoss(ctx context.Context, gas float64) (float64, []Trial) {
-	const forgone, mostForgone, unnoticed = 0.1, 5, 0.05 // a share of the benefit, and metres
-	scan := &search{try: func(loss float64) Trial { return v.tryGas(ctx, gas, loss) }}
-	best := func() float64 {
-		trials := scan.sorted()
-		lowest := slices.MinFunc(trials, func(a, b Trial) int { return cmp.Compare(peak(a), peak(b)) })
-		slack := min(forgone*(peak(trials[0])-peak(lowest)), mostForgone)
-		if lowest.High != nil {
-			slack = min(slack, -peak(lowest)/2)
-		}
-		for _, t := range trials {
-			if peak(t) <= peak(lowest)+max(slack, unnoticed) {
-				return t.Size
-			}
-		}
-		return lowest.Size
-	}
-	scan.at(0)
-	for loss := 1.0; loss < 1e7 && (loss < 2000 || loss < 16*best()); loss *= 4 {
-		scan.at(loss)
-	}
-	for _, factor := range []float64{2, math.Sqrt2, math.Exp2(0.25)} {
-		loss := best()
-		scan.at(loss / factor)
-		scan.at(loss * factor)
-	}
-	curve := scan.sorted()
-	for i, t := range curve {
-		if t.refill != nil {
-			curve[i].Low, curve[i].High, curve[i].Highest = t.refill.Low, t.refill.High, t.refill.Highest
-		}
-	}
-	return best(), curve
-}
-
-// leastLoss comes down from an inflow loss that keeps the limits to the least that does.
-func (v *vesselSizer) leastLoss(ctx context.Context, gas, loss float64) float64 {
-	scan := &search{try: func(loss float64) Trial { return v.tryGas(ctx, gas, loss) }}
-	if scan.passes(0) {
-		return 0
-	}
-	scan.trials[loss] = Trial{Size: loss, Passes: true}
-	return scan.narrow()
-}
-
-// peak ranks inflow losses by the pressure over the rating, or else by the highest, once water has begun to return.
-// The steady pressure, which is often higher still, would hide the difference. A loss that breaks a lower limit ranks behind those that keep it.
-func peak(t Trial) float64 {
-	if t.Low == nil || t.Fault != "" {
-		return math.Inf(1)
-	}
-	penalty := 10 * max(-t.Low.Margin, 0)
-	if t.refill != nil {
-		t = *t.refill
-	}
-	if t.High != nil {
-		return penalty - t.High.Margin
-	}
-	return penalty + t.Highest
-}
-
 func (v *vesselSizer) describe(trial Trial, loss float64, scan *search) *VesselResult {
 	vessel, store := trial.vessel, trial.store
 	r := &VesselResult{
@@ -283,7 +237,9 @@ func (v *vesselSizer) describe(trial Trial, loss float64, scan *search) *VesselR
 	filling := (v.head - store.steadyLevel + v.barometric) * math.Pow(store.steadyGas/r.TotalVolume, vessel.Polytropic)
 	switch precharge := math.Ceil(100*(filling-v.barometric)) / 100; {
 	case vessel.VentLevel != nil:
-		r.Hybrid = true
+		if r.Hybrid = true; store.lowest > *vessel.VentLevel {
+			r.Advice = append(r.Advice, fmt.Sprintf("The water never falls to the vent. A closed vessel of about %.3g m³ would do.", reserve*store.mostGas))
+		}
 	case precharge < 0:
 		r.Hybrid = true
 		r.Advice = append(r.Advice, fmt.Sprintf("A bladder would need a precharge of %.1f m, below atmospheric. "+
