@@ -14,6 +14,8 @@ type estimator struct {
 	signals  []int // each sensor's index in Config.Signals
 	names    []string
 	corrects bool
+
+	recording *recording // set only during a calibration
 }
 
 // newEstimator takes every signal on an output for a sensor. remembered may be nil.
