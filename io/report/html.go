@@ -5,6 +5,7 @@ import (
 	"embed"
 	"html/template"
 	"io"
+	"path/filepath"
 	"slices"
 
 	"ariete/io/internal/plot"
@@ -66,7 +67,7 @@ func (r *Recorder) writeHTML(w io.Writer, s *Summary) error {
 	}
 	return render(w, "report.html", "report.js", data, map[string]any{
 		"Summary": s, "Subject": s.subject(), "Units": data.Units, "Wordings": []wording{s.words(SI), s.words(US)},
-		"File": r.options.Station.Path, "Warnings": s.Warnings[:min(len(s.Warnings), maxNotes)], "MoreWarnings": max(len(s.Warnings)-maxNotes, 0),
+		"File": filepath.Base(r.options.Station.Path), "Warnings": s.Warnings[:min(len(s.Warnings), maxNotes)], "MoreWarnings": max(len(s.Warnings)-maxNotes, 0),
 	})
 }
 

@@ -117,7 +117,7 @@ func (s speaker) vapour() string {
 		return fmt.Sprintf("The lowest is %s: %s above vapour pressure, where %s is required.",
 			s.finding(check.Finding), s.pressure(check.Margin), s.pressure(check.Required))
 	}
-	text := fmt.Sprintf("Vapour pressure (%s) is first reached at %s, at %s.", s.pressure(check.Limit), s.place(*s.FirstVapour), seconds(s.FirstVapour.Time))
+	text := fmt.Sprintf("It is first reached at %s, at %s.", s.place(*s.FirstVapour), seconds(s.FirstVapour.Time))
 	if s.NotPhysicalAfter != nil || s.MaxCavityVolume == 0 || s.Method != solver.MOC {
 		return text
 	}

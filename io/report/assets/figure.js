@@ -5,7 +5,7 @@ import { html } from "./dom.js";
 
 /** The size, in the chart's own pixels, at which it is drawn for paper, whatever the size of the window. */
 const PAPER_WIDTH = 860;
-const PAPER_HEIGHTS = { tall: 380, middling: 300, low: 210 };
+const PAPER_HEIGHTS = { tall: 500, middling: 420, low: 230 };
 
 export class Figure {
   heading = html("h3");

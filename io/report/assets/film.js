@@ -17,6 +17,7 @@ const LOWEST = 0;
 const HIGHEST = 1;
 const LAST = 2;
 const MAP_WIDTH = 900;
+const MAP_HEIGHT = 280; // no more rows than the chart has pixels, or the browser would drop some
 const AT_VAPOUR = 0.1; // m
 
 /** From the greatest fall, through no change, to the greatest rise. Blue and red stay apart for colour-blind readers. */
@@ -70,17 +71,22 @@ export class Film {
     const { interval, times } = this.#data;
     const track = route.track(this.places);
     const vapour = route.layout.vapour_pressure + AT_VAPOUR + this.#data.scale;
-    const rows = this.frames.map(({ index }) => track.index.map((place) => {
-      const low = this.#pressure(index, place, LOWEST);
-      const [fall, rise] = [low - initial[place], this.#pressure(index, place, HIGHEST) - initial[place]];
-      return { change: -fall > rise ? fall : rise, boiling: low <= vapour };
-    }));
+    const perRow = Math.ceil(times.length / MAP_HEIGHT);
+    const rows = Array.from({ length: Math.ceil(times.length / perRow) }, (_, row) => {
+      const frames = this.frames.map(({ index }) => index).filter((index) => Math.floor(index / perRow) === row);
+      return (frames.length > 0 ? track.index : []).map((place) => {
+        const low = Math.min(...frames.map((frame) => this.#pressure(frame, place, LOWEST)));
+        const high = Math.max(...frames.map((frame) => this.#pressure(frame, place, HIGHEST)));
+        const [fall, rise] = [low - initial[place], high - initial[place]];
+        return { change: -fall > rise ? fall : rise, boiling: low <= vapour };
+      });
+    });
     const reach = rows.reduce((most, row) => row.reduce((inRow, { change }) => Math.max(inRow, Math.abs(change)), most), 0.1);
     this.#drawKey(amount(reach, units.pressure));
     return {
       title: `Change of pressure against distance and time, ${route.name}`,
       x: { label: "Distance along the route", unit: units.distance, range: [0, route.length] },
-      y: { label: "Time", unit: units.time, range: [0, interval * times.length] },
+      y: { label: "Time", unit: units.time, range: [0, interval * perRow * rows.length] },
       layers: [],
       pins: route.pins,
       image: this.#paint(rows, track.x.map((x) => (x / route.length) * MAP_WIDTH), reach),
@@ -95,18 +101,19 @@ export class Film {
   }
 
   /**
-   * @param {{change: number, boiling: boolean}[][]} rows
+   * @param {{change: number, boiling: boolean}[][]} rows empty where nothing was observed
    * @param {number[]} columns where each place of a row falls, in pixels
    * @param {number} reach the change that takes the strongest colour
    */
   #paint(rows, columns, reach) {
-    const height = this.#data.times.length;
+    const height = rows.length;
     const image = new ImageData(MAP_WIDTH, height);
     for (let pixel = 0; pixel < MAP_WIDTH; pixel++) {
       const next = Math.max(1, search(columns, pixel + 0.5));
       const share = Math.min(1, (pixel + 0.5 - columns[next - 1]) / (columns[next] - columns[next - 1] || 1));
       const first = search(columns, pixel);
       rows.forEach((row, r) => {
+        if (row.length === 0) return;
         let change = row[next - 1].change + share * (row[next].change - row[next - 1].change);
         let boiling = row[share < 0.5 ? next - 1 : next].boiling;
         // Where several places share a pixel, the worst of them shows.
@@ -114,7 +121,7 @@ export class Film {
           if (Math.abs(row[i].change) > Math.abs(change)) change = row[i].change;
           boiling ||= row[i].boiling;
         }
-        const offset = 4 * ((height - 1 - this.frames[r].index) * MAP_WIDTH + pixel);
+        const offset = 4 * ((height - 1 - r) * MAP_WIDTH + pixel);
         image.data.set(boiling ? VAPOUR : colour(change / reach), offset);
         image.data[offset + 3] = 255;
       });
