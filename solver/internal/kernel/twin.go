@@ -62,3 +62,16 @@ func twinLeastDifference(a, b []float64) (least float64, at int) {
 	}
 	return least, at
 }
+
+func twinConvolve(in, out, flow, drag, memory []float64, terms []Term) {
+	for i := range in {
+		mean := (in[i] + out[i]) / 2
+		drag[i] = 0
+		for k, term := range terms {
+			at := i*len(terms) + k
+			memory[at] = term.Decay*memory[at] + term.Weight*(mean-flow[i])
+			drag[i] += memory[at]
+		}
+		flow[i] = mean
+	}
+}

@@ -49,6 +49,21 @@ func (k kind) least(a, b *float64, last int, start float64, lows, turns *[8]floa
 	}
 }
 
+func (k kind) convolve(in, out, flow, drag, memory *float64, terms, lastTerm *Term, last int) {
+	if k == avx512 {
+		convolveAVX512(in, out, flow, drag, memory, terms, lastTerm, last)
+	} else {
+		convolveAVX2(in, out, flow, drag, memory, terms, lastTerm, last)
+	}
+}
+
+func (k kind) straight(in, out, backward, forward *float64, line *Line, last int) (done int) {
+	if k == avx512 {
+		return straightAVX512(in, out, backward, forward, line, last)
+	}
+	return straightAVX2(in, out, backward, forward, line, last)
+}
+
 //go:noescape
 func interiorAVX2(p *Pipe, last int)
 
@@ -72,3 +87,15 @@ func memoryAVX512(term, change, drag *float64, last int, decay, weight float64)
 
 //go:noescape
 func leastAVX512(a, b *float64, last int, start float64, lows, turns *[8]float64)
+
+//go:noescape
+func convolveAVX2(in, out, flow, drag, memory *float64, terms, lastTerm *Term, last int)
+
+//go:noescape
+func convolveAVX512(in, out, flow, drag, memory *float64, terms, lastTerm *Term, last int)
+
+//go:noescape
+func straightAVX2(in, out, backward, forward *float64, line *Line, last int) (done int)
+
+//go:noescape
+func straightAVX512(in, out, backward, forward *float64, line *Line, last int) (done int)

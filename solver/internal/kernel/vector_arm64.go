@@ -21,6 +21,14 @@ func (kind) least(a, b *float64, last int, start float64, lows, turns *[8]float6
 	leastNEON(a, b, last, start, lows, turns)
 }
 
+func (kind) convolve(in, out, flow, drag, memory *float64, terms, lastTerm *Term, last int) {
+	convolveNEON(in, out, flow, drag, memory, terms, lastTerm, last)
+}
+
+func (kind) straight(in, out, backward, forward *float64, line *Line, last int) (done int) {
+	return straightNEON(in, out, backward, forward, line, last)
+}
+
 //go:noescape
 func interiorNEON(p *Pipe, last int)
 
@@ -32,3 +40,9 @@ func memoryNEON(term, change, drag *float64, last int, decay, weight float64)
 
 //go:noescape
 func leastNEON(a, b *float64, last int, start float64, lows, turns *[8]float64)
+
+//go:noescape
+func convolveNEON(in, out, flow, drag, memory *float64, terms, lastTerm *Term, last int)
+
+//go:noescape
+func straightNEON(in, out, backward, forward *float64, line *Line, last int) (done int)

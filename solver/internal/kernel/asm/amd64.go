@@ -75,7 +75,14 @@ func (m amd64) broadcast(dst, source string) []string {
 }
 
 func (amd64) direct(r row, at cursor, shift int) string {
+	if at == start {
+		return fmt.Sprintf("%d(%s)", 8*shift, amd64Rows[r])
+	}
 	return fmt.Sprintf("%d(%s)(%s*8)", 8*shift, amd64Rows[r], amd64Cursors[at])
+}
+
+func (m amd64) broadcastFrom(dst string, r row, shift int) []string {
+	return m.broadcast(dst, m.direct(r, start, shift))
 }
 
 func (m amd64) load(dst string, r row, at cursor, shift int) []string {
@@ -148,6 +155,18 @@ func (m amd64) lookAhead() []string {
 
 func (amd64) repeat(label string) []string {
 	return []string{"CMPQ BX, DX", "MOVQ CX, BX", line("JLT", label)}
+}
+
+func (m amd64) passLast() []string { return []string{fmt.Sprintf("ADDQ $%d, BX", m.lanes())} }
+
+func (amd64) give(result string) []string { return []string{line("MOVQ", "BX", result)} }
+
+func (amd64) skip(r row, count int) []string {
+	return []string{fmt.Sprintf("ADDQ $%d, %s", 8*count, amd64Rows[r])}
+}
+
+func (amd64) jumpUnlessBeyond(r, last row, label string) []string {
+	return []string{line("CMPQ", amd64Rows[r], amd64Rows[last]), line("JLS", label)}
 }
 
 func (amd64) finish() []string { return []string{"VZEROUPPER", "RET"} }

@@ -62,19 +62,26 @@ func (m arm64) broadcast(dst, source string) []string {
 	return append(m.fetch(source, "R0"), line("VDUP", "R0", dst+".D2"))
 }
 
-// address leaves in R0 the address of a row at a cursor, and gives the operand for a shift from there.
-func (m arm64) address(r row, at cursor, shift int) (prepare, operand string) {
-	return line("ADD", arm64Cursors[at]+"<<3", m.row(r), "R0"), fmt.Sprintf("%d(R0)", 8*shift)
+func (m arm64) broadcastFrom(dst string, r row, shift int) []string {
+	return []string{fmt.Sprintf("ADD $%d, %s, R0", 8*shift, m.row(r)), line("VLD1R", "(R0)", "["+dst+".D2]")}
+}
+
+// address gives the operand for a row at a cursor and a shift, and what must come before it.
+func (m arm64) address(r row, at cursor, shift int) (prepare []string, operand string) {
+	if at == start {
+		return nil, fmt.Sprintf("%d(%s)", 8*shift, m.row(r))
+	}
+	return []string{line("ADD", arm64Cursors[at]+"<<3", m.row(r), "R0")}, fmt.Sprintf("%d(R0)", 8*shift)
 }
 
 func (m arm64) load(dst string, r row, at cursor, shift int) []string {
 	prepare, operand := m.address(r, at, shift)
-	return []string{prepare, line("FMOVQ", operand, strings.Replace(dst, "V", "F", 1))}
+	return append(prepare, line("FMOVQ", operand, strings.Replace(dst, "V", "F", 1)))
 }
 
 func (m arm64) store(src string, r row, at cursor, shift int) []string {
 	prepare, operand := m.address(r, at, shift)
-	return []string{prepare, line("FMOVQ", strings.Replace(src, "V", "F", 1), operand)}
+	return append(prepare, line("FMOVQ", strings.Replace(src, "V", "F", 1), operand))
 }
 
 func (m arm64) compute(op operation, dst string, v []string) []string {
@@ -117,6 +124,18 @@ func (arm64) lookAhead() []string {
 
 func (arm64) repeat(label string) []string {
 	return []string{"CMP R4, R2", "MOVD R3, R2", line("BLT", label)}
+}
+
+func (arm64) passLast() []string { return []string{"ADD $2, R2"} }
+
+func (arm64) give(result string) []string { return []string{line("MOVD", "R2", result)} }
+
+func (m arm64) skip(r row, count int) []string {
+	return []string{fmt.Sprintf("ADD $%d, %s", 8*count, m.row(r))}
+}
+
+func (m arm64) jumpUnlessBeyond(r, last row, label string) []string {
+	return []string{line("CMP", m.row(last), m.row(r)), line("BLS", label)}
 }
 
 func (arm64) finish() []string { return []string{"RET"} }

@@ -49,7 +49,7 @@ func interior(m machine) string {
 		leave(a.cp, a.bp, plus, s.out, at, 0)
 		leave(a.cm, a.bm, minus, s.in, at, 2)
 	})
-	return s.assemble("interior", "p *Pipe, last int", 16)
+	return s.assemble("interior", "(p *Pipe, last int)", 16)
 }
 
 func varying(m machine) string {
@@ -61,7 +61,7 @@ func varying(m machine) string {
 		s.set(a.cm, add, s.do(minus, s.load(s.head, at, 2), s.load(s.in, at, 2), s.b), s.operand(drag, at, 2))
 		s.set(a.bm, add, s.b, s.operand(backward, at, 2))
 	})
-	return s.assemble("varying", "p *Pipe, last int, forward, backward, drag *float64", 40)
+	return s.assemble("varying", "(p *Pipe, last int, forward, backward, drag *float64)", 40)
 }
 
 // loop advances every node. It reads all that the next vector needs before it stores this one. That
@@ -123,47 +123,11 @@ func (s *sweep) loop(characteristics func(arrival, cursor)) {
 	s.label("solved")
 	s.text(s.m.lookAhead()...)
 	arrive(next)
-	s.store(head, s.head, 1)
-	s.store(in, s.in, 1)
-	s.store(out, s.out, 1)
-	s.store(s.do(mul, v, s.span), s.gas, 1)
+	s.store(head, s.head, here, 1)
+	s.store(in, s.in, here, 1)
+	s.store(out, s.out, here, 1)
+	s.store(s.do(mul, v, s.span), s.gas, here, 1)
 	s.widen(lesser, head, s.low)
 	s.widen(greater, head, s.high)
 	s.text(s.m.repeat("loop")...)
-}
-
-// memory covers whole vectors only.
-func memory(m machine) string {
-	r := &routine{m: m}
-	term, change, drag := r.row("term+0(FP)"), r.row("change+8(FP)"), r.row("drag+16(FP)")
-	decay, weight, floor := keep(r.broadcast("decay+32(FP)")), keep(r.broadcast("weight+40(FP)")), r.number(tiny)
-	r.text(m.begin("last+24(FP)")...)
-	r.label("loop")
-	fresh := r.do(plus, r.do(plus, floor, r.load(change, here, 0), weight), r.load(term, here, 0), decay)
-	r.store(fresh, term, 0)
-	r.store(r.do(add, fresh, r.load(drag, here, 0)), drag, 0)
-	r.text(m.lookAhead()...)
-	r.text(m.repeat("loop")...)
-	return r.assemble("memory", "term, change, drag *float64, last int, decay, weight float64", 48)
-}
-
-// least covers whole vectors only. It leaves each lane's least difference below start in lows, and
-// the number of the vector in which that first came in turns.
-func least(m machine) string {
-	r := &routine{m: m}
-	a, b, lows, turns := r.row("a+0(FP)"), r.row("b+8(FP)"), r.row("lows+32(FP)"), r.row("turns+40(FP)")
-	low, one := keep(r.broadcast("start+24(FP)")), r.number(1)
-	turn, found := keep(r.broadcast("$0")), keep(r.broadcast("$0"))
-	r.text(m.begin("last+16(FP)")...)
-	r.label("loop")
-	difference := r.do(sub, r.load(a, here, 0), r.load(b, here, 0))
-	r.set(found, move, r.do(pick, difference, low, turn, found))
-	r.set(low, lesser, difference, low)
-	r.set(turn, add, turn, one)
-	r.text(m.lookAhead()...)
-	r.text(m.repeat("loop")...)
-	r.text(m.begin("$0")...)
-	r.store(low, lows, 0)
-	r.store(found, turns, 0)
-	return r.assemble("least", "a, b *float64, last int, start float64, lows, turns *[8]float64", 48)
 }

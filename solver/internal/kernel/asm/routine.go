@@ -31,6 +31,7 @@ type cursor int
 const (
 	here cursor = iota
 	next
+	start // no register: the index 0
 )
 
 // row is a general register that points to an array of float64.
@@ -52,6 +53,7 @@ type machine interface {
 	pointer(r row, source string) []string
 	// broadcast fills dst from an argument, a field of the Pipe or an immediate.
 	broadcast(dst, source string) []string
+	broadcastFrom(dst string, r row, shift int) []string
 	// direct is an operand that reads a row, or "" if the machine has none.
 	direct(r row, at cursor, shift int) string
 	load(dst string, r row, at cursor, shift int) []string
@@ -59,7 +61,7 @@ type machine interface {
 	compute(op operation, dst string, operands []string) []string
 	// widen takes src into a row at the nodes of the vector here. It may overwrite scratch.
 	widen(op operation, src string, r row, scratch string) []string
-	// jumpUnlessWithin tests that a < b and c > d in every lane. It may overwrite scratch. d is positive,
+	// jumpUnlessWithin tests that a < b and c > d in every lane. It may overwrite scratch. d is not negative,
 	// so a machine may set c to 0 where the first test fails, and go by the second.
 	jumpUnlessWithin(operands []string, scratch, label string) []string
 	jump(label string) []string
@@ -70,13 +72,19 @@ type machine interface {
 	lookAhead() []string
 	// repeat moves here to next and jumps to the label, unless here was the last.
 	repeat(label string) []string
+	// passLast moves here one vector beyond the last, and give stores here as a result.
+	passLast() []string
+	give(result string) []string
+	// skip moves a row on by some numbers.
+	skip(r row, count int) []string
+	jumpUnlessBeyond(r, last row, label string) []string
 	finish() []string
 }
 
 // value is a vector of float64.
 type value struct {
 	place string // its register, or its slot in the frame
-	kept  bool   // it is first set before the loop and lives across its turns, so its register is never reused
+	kept  bool   // it is first set before a loop and lives across its turns, so its register is never reused
 }
 
 type step struct {
@@ -87,7 +95,7 @@ type step struct {
 	spell    func(dst string, operands []string) []string
 }
 
-// routine is one assembly function: straight code with forward jumps, inside one loop.
+// routine is one assembly function: straight code with forward jumps, inside loops.
 type routine struct {
 	m     machine
 	steps []step
@@ -122,6 +130,10 @@ func (r *routine) define(spell func(dst string, operands []string) []string, ope
 
 func (r *routine) broadcast(source string) *value {
 	return r.define(func(dst string, _ []string) []string { return r.m.broadcast(dst, source) })
+}
+
+func (r *routine) broadcastFrom(from row, shift int) *value {
+	return r.define(func(dst string, _ []string) []string { return r.m.broadcastFrom(dst, from, shift) })
 }
 
 func (r *routine) bits(pattern uint64) *value { return r.broadcast(fmt.Sprintf("$%#016x", pattern)) }
@@ -181,9 +193,9 @@ func (r *routine) operand(from row, at cursor, shift int) *value {
 	return r.load(from, at, shift)
 }
 
-func (r *routine) store(v *value, to row, shift int) {
+func (r *routine) store(v *value, to row, at cursor, shift int) {
 	r.add(step{operands: []*value{v},
-		spell: func(_ string, v []string) []string { return r.m.store(v[0], to, here, shift) }})
+		spell: func(_ string, v []string) []string { return r.m.store(v[0], to, at, shift) }})
 }
 
 func (r *routine) jumpUnlessWithin(a, most, c, least *value, label string) {
@@ -249,7 +261,7 @@ func (r *routine) assemble(name, signature string, argumentBytes int) string {
 			parts[s.aside] += indent + line + "\n"
 		}
 	}
-	return fmt.Sprintf("// func %s(%s)\nTEXT ·%s(SB), NOSPLIT, $%d-%d\n%s%s",
+	return fmt.Sprintf("// func %s%s\nTEXT ·%s(SB), NOSPLIT, $%d-%d\n%s%s",
 		name, signature, name, r.slots*r.m.lanes()*8, argumentBytes, parts[false], parts[true])
 }
 
