@@ -89,7 +89,7 @@ func TestRandomNetworksStayAtRest(t *testing.T) {
 	worst, unstable := 0.0, 0
 	eachNetwork(t, func(_ *dice, m *Model) error {
 		s := m.NewState()
-		if slices.ContainsFunc(s.pumps, func(p *pump) bool { return p.droop() > 0 }) {
+		if slices.ContainsFunc(s.pumps, func(p *pump) bool { return p.droop(s) > 0 }) {
 			unstable++ // a pump on the rising part of its curve surges in the plant too
 			return nil
 		}

@@ -182,9 +182,9 @@ func (p *pump) commit(s *State, flow float64) {
 
 // droop is by how much the head rises with the flow on either side of the present one, in rated heads per
 // rated flow. Where it is positive, a powered pump can surge on its own.
-func (p *pump) droop() float64 {
+func (p *pump) droop(s *State) float64 {
 	v, steepest := *p.flow*p.perFlow, math.Inf(-1)
-	if *p.running == 0 || (v <= 0 && p.data.CheckValve) {
+	if *p.running == 0 || s.heads[p.to]-s.heads[p.from] > p.headRise()+1e-6 { // stopped, or held shut
 		return 0
 	}
 	for _, side := range [2]float64{-1e-6, 1e-6} {

@@ -44,6 +44,12 @@ func (d *dice) pipe(name, from, to string) {
 	if d.chance(0.4) {
 		p.Profile = Curve{{p.Length * d.between(0.1, 0.45), d.between(-10, 35)}, {p.Length * d.between(0.55, 0.9), d.between(-10, 35)}}
 	}
+	for _, r := range d.n.Reservoirs {
+		// A pipe that regained more head at its exit than it lost on the way would drive itself.
+		if r.ExitLoss != nil && (r.Name == from || r.Name == to) {
+			p.MinorLoss++
+		}
+	}
 	d.n.Pipes = append(d.n.Pipes, p)
 }
 

@@ -16,7 +16,7 @@ func (s *State) Settle() error {
 	g := s.steadyEquations()
 	g.Seed()
 	if !g.Solve(cluster.Steady) {
-		return &StepError{g.culprit(s), s.Time(), "there is no steady state: either a demand is cut off by shut valves or stopped pumps, " +
+		return &StepError{g.culprit(s), s.Time(), "there is no steady state: either shut valves or check valves cut off a demand or an inflow, " +
 			"or nothing limits the flow between two heads"}
 	}
 	s.floatTrappedWater(g)
@@ -262,7 +262,7 @@ func (m *Model) checkSteadyState() (problems Problems) {
 func (m *Model) doubtSteadyState() {
 	s := m.steady
 	for _, p := range s.pumps {
-		if p.droop() > 0.15 { // the tables' straight lines alone ripple by up to 0.1
+		if p.droop(s) > 0.15 { // the tables' straight lines alone ripple by up to 0.1
 			m.warnings.add(p.name, "", "it runs at %.4g m³/s, where its head rises with its flow, so it may surge with nothing operated", *p.flow)
 		}
 	}

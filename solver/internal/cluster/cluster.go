@@ -132,16 +132,24 @@ func (s *System) Solve(effort Effort) bool {
 	return s.tryNewton(effort) || s.relax(effort)
 }
 
-// Worst finds the node that is furthest from balance after a failed Solve, or Ground if all balance.
+// Worst finds the node to blame after a failed Solve: the one whose head ran furthest away, or else the
+// one furthest from balance. It is Ground if all balance.
 func (s *System) Worst() int {
-	worst, largest := Ground, 1e-9*s.scale
 	s.imbalance()
+	if i := s.largest(farthest/1e3, func(n *Node) float64 { return n.Margin }); i != Ground {
+		return i
+	}
+	return s.largest(1e-9*s.scale, func(n *Node) float64 { return n.rhs })
+}
+
+func (s *System) largest(above float64, of func(*Node) float64) int {
+	found := Ground
 	for i := range s.Nodes {
-		if size := math.Abs(s.Nodes[i].rhs); !(size <= largest) {
-			worst, largest = i, size
+		if size := math.Abs(of(&s.Nodes[i])); !(size <= above) {
+			found, above = i, size
 		}
 	}
-	return worst
+	return found
 }
 
 // Excess is the head across the branch less what its law drops at its flow.

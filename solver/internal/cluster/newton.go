@@ -84,7 +84,7 @@ func (b *Branch) linearise(cold bool) {
 			used = slope/2 + math.Sqrt(head*bend/2)
 		}
 	}
-	if used*b.scale < leastSlope+0.01*b.Droop*b.scale {
+	if used*b.scale < leastSlope {
 		used = leastSlope/b.scale + 0.01*b.Droop
 	}
 	b.admittance, b.gap = 1/used, math.Abs(used-slope)
@@ -110,12 +110,15 @@ func (b *Branch) advance(tolerance float64) bool {
 	return math.Abs(b.Flow-wanted) <= 1e-14*b.scale && size*(b.bend*size+b.gap) <= tolerance
 }
 
+// reach is how far a head may move at once. A node whose branches are all shut would otherwise leap to
+// a head from which there is no way back.
+func (n *Node) reach() float64 { return 100 + 2*math.Abs(n.Margin) }
+
 // advance moves the margin, and says whether the flows that the step misjudged are within the tolerance.
 func (n *Node) advance(tolerance float64) bool {
 	before, change := n.Margin, n.change
 	missed := n.anchoring * math.Abs(change)
-	if reach := 100 + 2*math.Abs(before); !(math.Abs(change) <= reach) {
-		// A node that all its branches have let go of would leap to a head from which there is no way back.
+	if reach := n.reach(); !(math.Abs(change) <= reach) {
 		change, missed = math.Copysign(reach, change), math.Inf(1)
 	}
 	n.Margin += change

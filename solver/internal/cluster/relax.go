@@ -8,16 +8,16 @@ import "math"
 // line search must find its least. The pull vanishes as the rounds settle.
 func (s *System) relax(effort Effort) bool {
 	firmness := 1.0
-	for round := range effort.rounds {
+	for range effort.rounds {
 		for i := range s.Nodes {
 			s.Nodes[i].saved = s.Nodes[i].Margin
 		}
 		for i := range s.Branches {
 			b := &s.Branches[i]
-			b.anchor, b.pull = b.Flow, firmness*(100*leastSlope/b.scale+b.Droop)
+			b.anchor, b.pull = b.Flow, max(firmness, 1)*100*leastSlope/b.scale+firmness*b.Droop
 		}
 		if !s.descend() {
-			if firmness *= 8; firmness > 1e4 || round == effort.rounds-1 {
+			if firmness *= 8; firmness > 1e4 {
 				return false
 			}
 			for i := range s.Nodes {
@@ -36,6 +36,7 @@ func (s *System) relax(effort Effort) bool {
 		if s.tryNewton(effort) || pulled <= effort.tolerance {
 			return true
 		}
+		firmness = max(0.8*firmness, 1e-3) // a weaker pull settles sooner
 	}
 	return effort.lenient
 }
@@ -49,6 +50,11 @@ func (s *System) descend() bool {
 	for range 200 {
 		if s.balanced() {
 			return true
+		}
+		for i := range s.Nodes {
+			// This holds every change to about the node's reach, and fades with the imbalance.
+			n := &s.Nodes[i]
+			n.ground += math.Abs(n.rhs) / n.reach()
 		}
 		s.matrix.solve()
 		longest := math.Inf(1)
@@ -109,7 +115,8 @@ func (s *System) search(longest float64) {
 	}
 }
 
-// follow sets every flow from the heads, and builds the linear system there.
+// follow sets every flow from the heads, and builds the linear system there. An imbalance that is only
+// rounding counts as none: it would mislead the search, and send a node that nothing holds far away.
 func (s *System) follow() {
 	s.linearise()
 	for i := range s.Branches {
@@ -117,14 +124,22 @@ func (s *System) follow() {
 		b.follow(b.across())
 		b.stamp(b.Flow, b.admittance)
 	}
+	for i := range s.Nodes {
+		if n := &s.Nodes[i]; math.Abs(n.rhs) <= s.rounding(n) {
+			n.rhs = 0
+		}
+	}
 }
 
-// balanced allows for what a head's rounding alone does to the flows.
+// rounding is the flow that the last digits of a node's head can make.
+func (s *System) rounding(n *Node) float64 {
+	size := math.Abs(n.Margin)
+	return 1e-12*s.scale + 1e-15*((n.branchSlope+n.Conductance)*(math.Abs(n.Floor)+size+100)+n.ground*size)
+}
+
 func (s *System) balanced() bool {
 	for i := range s.Nodes {
-		n := &s.Nodes[i]
-		rounding := 4e-15 * ((n.branchSlope+n.Conductance)*(math.Abs(n.Floor)+math.Abs(n.Margin)+100) + n.ground*math.Abs(n.Margin))
-		if !(math.Abs(n.rhs) <= 1e-10*s.scale+rounding) {
+		if n := &s.Nodes[i]; !(math.Abs(n.rhs) <= 1e-10*s.scale+8*s.rounding(n)) {
 			return false
 		}
 	}
@@ -175,10 +190,10 @@ func Root(x, least, most, scale float64, f func(x float64) (value, slope float64
 		}
 		reach := 4 * (scale + math.Abs(x))
 		step := min(max(-value/slope, -reach), reach)
-		if math.Abs(step) <= 1e-16*reach {
-			break
-		}
 		next := min(max(x+step, least), most)
+		if math.Abs(next-x) <= 1e-16*reach {
+			return next
+		}
 		if !math.IsInf(high-low, 0) && !(low < next && next < high && math.Abs(step) < last/2) {
 			next = (low + high) / 2
 		}
