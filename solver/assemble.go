@@ -4,6 +4,7 @@ import (
 	"math"
 
 	"ariete/solver/internal/cluster"
+	"ariete/solver/internal/kernel"
 )
 
 // arena hands out parts of one array, so that a state copies in one move.
@@ -11,12 +12,21 @@ type arena struct {
 	data []float64
 }
 
-func newArena(capacity int) arena { return arena{make([]float64, 0, capacity)} }
+func newArena(capacity int) arena {
+	return arena{make([]float64, 0, (capacity/kernel.Widest+1)*kernel.Widest)}
+}
 
 func (a *arena) take(n int) []float64 {
 	used := len(a.data)
 	a.data = a.data[:used+n]
 	return a.data[used : used+n : used+n]
+}
+
+// aligned is take for a row whose number at first starts a cache line, where vector code is fastest.
+// The arena itself starts on one, as Go places any slice whose size is a multiple of a line.
+func (a *arena) aligned(n, first int) []float64 {
+	a.take(-(len(a.data) + first) & (kernel.Widest - 1))
+	return a.take(n)
 }
 
 func (a *arena) one() *float64 { return &a.take(1)[0] }
@@ -29,8 +39,8 @@ func (m *Model) assemble() *State {
 	linear := perPart * (len(m.nodes) + len(m.firstInput))
 	other := linear
 	for _, p := range m.pipes {
-		linear += 4 * len(p.elevation)
-		other += (4 + len(p.weighting)) * len(p.elevation)
+		linear += 4 * (len(p.elevation) + kernel.Widest)
+		other += (4 + len(p.weighting)) * (len(p.elevation) + kernel.Widest)
 	}
 	s.linear, s.other = newArena(linear), newArena(other)
 

@@ -1,6 +1,10 @@
 package solver
 
-import "math"
+import (
+	"math"
+
+	"ariete/solver/internal/kernel"
+)
 
 // wallFriction gives a pipe's Darcy factor at a speed of flow.
 type wallFriction func(speed float64) float64
@@ -85,9 +89,20 @@ func (r resistance) at(speed float64) float64 {
 	return r[i] + share*(r[i+1]-r[i])
 }
 
-// memoryTerm is one exponential of the unsteady-friction convolution: each step, its head loss over one
-// reach decays, and gains weight times the change of flow.
-type memoryTerm struct{ decay, weight float64 }
+// lineAt is the piece of the table that holds a speed, times scale, against the flow through an area.
+func (r resistance) lineAt(speed, area, scale float64) kernel.Line {
+	if !(speed > slowest) {
+		return kernel.Line{Most: slowest * area, Base: scale * r[0]}
+	}
+	if speed >= fastest {
+		return kernel.Line{}
+	}
+	bits := math.Float64bits(speed) &^ (1<<entryShift - 1)
+	least, most := math.Float64frombits(bits)*area, math.Float64frombits(bits+1<<entryShift)*area
+	i := (bits - math.Float64bits(slowest)) >> entryShift
+	slope := scale * (r[i+1] - r[i]) / (most - least)
+	return kernel.Line{Least: least, Most: most, Base: scale*r[i] - slope*least, Slope: slope}
+}
 
 // weighting approximates the weighting function W(τ), with τ = 4νt/D², as Σ m·exp(−n·τ); it gives [m, n] rows.
 //
@@ -112,13 +127,13 @@ func weighting(reynolds, shortest float64) [][2]float64 {
 }
 
 // memoryTerms integrates each exponential over a step in which the flow changes evenly.
-func memoryTerms(rows [][2]float64, p *pipeLayout, site Site, step float64) []memoryTerm {
+func memoryTerms(rows [][2]float64, p *pipeLayout, site Site, step float64) []kernel.Term {
 	viscous := site.Viscosity / (p.Diameter * p.Diameter)
 	loss := 16 * viscous * p.Length / float64(p.reaches) / (site.Gravity * p.area)
-	terms := make([]memoryTerm, len(rows))
+	terms := make([]kernel.Term, len(rows))
 	for i, row := range rows {
 		fade := row[1] * 4 * viscous * step
-		terms[i] = memoryTerm{math.Exp(-fade), loss * row[0] * -math.Expm1(-fade) / fade}
+		terms[i] = kernel.Term{Decay: math.Exp(-fade), Weight: loss * row[0] * -math.Expm1(-fade) / fade}
 	}
 	return terms
 }

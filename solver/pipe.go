@@ -24,18 +24,17 @@ type pipe struct {
 	upstream, downstream pipeEnd
 
 	// For friction that varies along the pipe.
-	forward, backward, drag, change []float64
-	terms                           []memoryTerm
-	memory                          [][]float64
-	lastFlow                        []float64
+	forward, backward, drag []float64
+	terms                   []kernel.Term
+	memory, lastFlow        []float64
 }
 
 func (s *State) newPipe(layout *pipeLayout) *pipe {
 	m, nodes := s.model, len(layout.elevation)
 	p := &pipe{link: s.newLink(layout.Name, layout.from, layout.to, layout.area), layout: layout, area: layout.area, friction: m.variation.Friction}
-	p.Head, p.In, p.Out = s.linear.take(nodes), s.linear.take(nodes), s.linear.take(nodes)
-	p.gas = [2][]float64{s.other.take(nodes), s.other.take(nodes)}
-	p.Low, p.High, p.Vapour = s.other.take(nodes), s.other.take(nodes), layout.vapour
+	p.Head, p.In, p.Out = s.linear.aligned(nodes, 1), s.linear.aligned(nodes, 1), s.linear.aligned(nodes, 1)
+	p.gas = [2][]float64{s.other.aligned(nodes, 1), s.other.aligned(nodes, 1)}
+	p.Low, p.High, p.Vapour = s.other.aligned(nodes, 1), s.other.aligned(nodes, 1), layout.vapour
 	if layout.reaches == 0 {
 		return p
 	}
@@ -50,10 +49,7 @@ func (s *State) newPipe(layout *pipeLayout) *pipe {
 	}
 	if layout.weighting != nil {
 		p.terms = memoryTerms(layout.weighting, layout, site, s.step)
-		p.change, p.lastFlow = make([]float64, nodes), s.linear.take(nodes)
-		for range p.terms {
-			p.memory = append(p.memory, s.other.take(nodes))
-		}
+		p.lastFlow, p.memory = s.linear.aligned(nodes, 0), s.other.aligned(nodes*len(p.terms), 0)
 	}
 	return p
 }
@@ -79,27 +75,27 @@ func (p *pipe) updateFriction() {
 	table, perArea, perReach := p.layout.resistance, 1/p.area, p.friction/float64(p.layout.reaches)
 	in := p.In
 	out, forward, backward := p.Out[:len(in)], p.forward[:len(in)], p.backward[:len(in)]
-	for i := range in {
-		// The two flows differ by more than a trace only at a cavity.
-		if sum := math.Abs(in[i] + out[i]); math.Abs(in[i]-out[i]) <= 1e-4*sum {
-			forward[i] = perReach * table.at(sum*perArea/2)
-			backward[i] = forward[i]
-		} else {
-			forward[i] = perReach * table.at(math.Abs(out[i])*perArea)
-			backward[i] = perReach * table.at(math.Abs(in[i])*perArea)
+	// Runs of nodes share a piece of the table. Where they prove short, more nodes are looked up singly before the next try.
+	for i, singly := 0, 0; i < len(in); {
+		line := table.lineAt(math.Abs(in[i])*perArea, p.area, perReach)
+		done := kernel.Straight(in[i:], out[i:], backward[i:], forward[i:], &line)
+		if i += done; done > 0 {
+			singly = 0
+		}
+		singly += kernel.Widest
+		for end := min(i+singly, len(in)); i < end; i++ {
+			// The two flows differ by more than a trace only at a cavity.
+			if sum := math.Abs(in[i] + out[i]); math.Abs(in[i]-out[i]) <= 1e-4*sum {
+				forward[i] = perReach * table.at(sum*perArea/2)
+				backward[i] = forward[i]
+			} else {
+				forward[i] = perReach * table.at(math.Abs(out[i])*perArea)
+				backward[i] = perReach * table.at(math.Abs(in[i])*perArea)
+			}
 		}
 	}
-	if p.terms == nil {
-		return
-	}
-	change, last := p.change[:len(in)], p.lastFlow[:len(in)]
-	for i := range in {
-		flow := (in[i] + out[i]) / 2
-		change[i], last[i] = flow-last[i], flow
-	}
-	clear(p.drag)
-	for k, term := range p.terms {
-		kernel.Memory(p.memory[k], change, p.drag, term.decay, term.weight)
+	if p.terms != nil {
+		kernel.Convolve(in, out, p.lastFlow, p.drag, p.memory, p.terms)
 	}
 }
 
@@ -165,9 +161,7 @@ func (p *pipe) commit(s *State, flow float64) {
 		p.gas[1][i] = p.gas[0][i]
 	}
 	copy(p.lastFlow, p.Out)
-	for _, term := range p.memory {
-		clear(term)
-	}
+	clear(p.memory)
 }
 
 func (p *pipe) headAt(at *point) float64 { return at.of(p.Head) }

@@ -15,6 +15,7 @@ import (
 	"github.com/alecthomas/kong"
 
 	"ariete/io/config"
+	"ariete/solver"
 )
 
 // console is what a command's Run method is given: results go to out, and logs and progress to err.
@@ -28,6 +29,9 @@ func (c *console) load(path string) (*config.Station, error) {
 	station, err := config.Load(path)
 	if err != nil {
 		return nil, badInput(err)
+	}
+	if kernel, err := solver.Kernel(); err != nil {
+		fmt.Fprintf(c.err, "warning: %v; the default is %s\n", err, kernel)
 	}
 	for _, warning := range station.Warnings {
 		fmt.Fprintln(c.err, warning)
