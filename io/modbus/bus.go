@@ -4,13 +4,13 @@ import (
 	"context"
 	"errors"
 	"fmt"
-	"log/slog"
 	"slices"
 	"time"
 
 	"ariete/agent"
 	"ariete/io/config"
 	"ariete/io/internal/register"
+	"ariete/io/internal/standing"
 )
 
 const (
@@ -29,10 +29,11 @@ type bus struct {
 	signals []config.Signal
 	units   []*unit
 	options Options
-	log     *slog.Logger
 
 	reconnect backoff
-	standing  map[string]bool // the faults that have been logged and not cleared, by subject
+	// These log a fault of the connection, and of each signal by its index, when it begins and ends.
+	down       *standing.Fault
+	unreadable map[int]*standing.Fault
 }
 
 // unit is one device on a bus.
@@ -44,19 +45,24 @@ type unit struct {
 	splitAt  time.Time
 	probes   []span // each signal's own, with the next to be tried first
 	retry    backoff
+	silent   *standing.Fault
 }
 
 func newBus(l *link, signals []config.Signal, requests []*request, options Options) *bus {
-	b := &bus{link: l, signals: signals, options: options, log: options.Log.With("bus", l.Name), standing: map[string]bool{}}
+	log := options.Log.With("bus", l.Name)
+	b := &bus{link: l, signals: signals, options: options, unreadable: map[int]*standing.Fault{}}
+	b.down = standing.New(log, "Modbus connection is down", "Modbus connection is back")
 	var u *unit
 	for _, r := range requests {
 		if u == nil || u.id != r.unit {
 			u = &unit{id: r.unit, guard: newGuard(l)}
+			u.silent = standing.New(log.With("unit", u.id), "Modbus unit does not answer", "Modbus unit is back")
 			b.units = append(b.units, u)
 		}
 		u.planned, u.requests = append(u.planned, r), append(u.requests, r)
 		for _, m := range r.members {
 			u.probes = append(u.probes, m.span)
+			b.unreadable[m.signal] = standing.New(log.With("signal", signals[m.signal].Variable), "signal cannot be read", "signal is back")
 		}
 	}
 	return b
@@ -102,7 +108,7 @@ func (b *bus) round(ctx context.Context) {
 		}
 		if err != nil {
 			b.reconnect.fail(idleRetry)
-			b.raise("connection", err)
+			b.down.Set(err.Error())
 			for _, u := range b.units {
 				b.offerFault(err.Error(), u.requests...)
 			}
@@ -155,6 +161,7 @@ func (b *bus) poll(ctx context.Context, u *unit) error {
 // the connection.
 func (b *bus) admit(ctx context.Context, u *unit) (admitted bool, err error) {
 	if u.guard.probes == 0 {
+		u.silent.Clear()
 		return true, nil
 	}
 	err = u.guard.admit(ctx, u.probes[0])
@@ -163,10 +170,8 @@ func (b *bus) admit(ctx context.Context, u *unit) (admitted bool, err error) {
 		return false, err
 	}
 	b.connected()
-	subject := fmt.Sprint("unit ", u.id)
 	if answered {
 		u.retry.succeed()
-		b.clear(subject)
 		return err == nil, nil
 	}
 	u.probes = append(u.probes[1:], u.probes[0]) // it may be only this address that the unit ignores
@@ -175,23 +180,23 @@ func (b *bus) admit(ctx context.Context, u *unit) (admitted bool, err error) {
 		longest = max(busyRetry, 10*b.link.Timeout)
 	}
 	u.retry.fail(longest)
-	b.offerFault(fmt.Sprintf("%s on bus %s: %v", subject, b.link.Name, err), u.requests...)
-	b.raise(subject, err)
+	b.offerFault(fmt.Sprintf("unit %d on bus %s: %v", u.id, b.link.Name, err), u.requests...)
+	u.silent.Set(err.Error())
 	return false, nil
 }
 
 func (b *bus) connected() {
 	b.reconnect.succeed()
-	b.clear("connection")
+	b.down.Clear()
 }
 
 // fail reports one request's fault, to the log as well if it is a lasting one.
 func (b *bus) fail(r *request, err error, lasting bool) {
 	fault := fmt.Sprintf("%s of unit %d on bus %s: %v", r.span, r.unit, b.link.Name, err)
 	b.offerFault(fault, r)
-	for _, m := range r.members {
-		if lasting {
-			b.raise("signal "+b.signals[m.signal].Variable, errors.New(fault))
+	if lasting {
+		for _, m := range r.members {
+			b.unreadable[m.signal].Set(fault)
 		}
 	}
 }
@@ -215,9 +220,7 @@ func (b *bus) offerValues(r *request, words []uint16) {
 		if fault == "" {
 			samples[i].Value = signal.ToSI(value)
 		}
-		if len(b.standing) > 0 {
-			b.clear("signal " + signal.Variable)
-		}
+		b.unreadable[m.signal].Clear()
 	}
 	b.options.Offer(samples...)
 }
@@ -231,19 +234,4 @@ func (b *bus) offerFault(fault string, requests ...*request) {
 		}
 	}
 	b.options.Offer(samples...)
-}
-
-// raise logs a fault when it begins, and clear when it ends.
-func (b *bus) raise(subject string, err error) {
-	if !b.standing[subject] {
-		b.standing[subject] = true
-		b.log.Warn("Modbus fault", "of", subject, "error", err.Error())
-	}
-}
-
-func (b *bus) clear(subject string) {
-	if b.standing[subject] {
-		delete(b.standing, subject)
-		b.log.Info("Modbus fault has cleared", "of", subject)
-	}
 }

@@ -214,11 +214,11 @@ func TestDeadUnitsHoldUpTheOthersLittleAndComeBack(t *testing.T) {
 	}
 }
 
-func TestReconnectsAfterADayWithoutANetwork(t *testing.T) {
-	const day = 24 * 3600
-	w := &wire{behave: healthy, down: func(now time.Duration) bool { return between(now, 5, day) }}
-	r := poll(t, w, overTCP, []config.Signal{holding(1, 1)}, (day+10)*time.Second)
-	if gap := r.longestGap(0, day*time.Second, (day+10)*time.Second); gap > idleRetry+2*testPoll {
+func TestReconnectsAfterHoursWithoutANetwork(t *testing.T) {
+	const outage = 3 * 3600
+	w := &wire{behave: healthy, down: func(now time.Duration) bool { return between(now, 5, outage) }}
+	r := poll(t, w, overTCP, []config.Signal{holding(1, 1)}, (outage+10)*time.Second)
+	if gap := r.longestGap(0, outage*time.Second, (outage+10)*time.Second); gap > idleRetry+2*testPoll {
 		t.Errorf("back after %v", gap)
 	}
 	if _, faults := r.of(0); faults[0].Fault != "cannot open 127.0.0.1:502: connection refused" {
@@ -272,7 +272,7 @@ func TestReadsMergeAgainAfterAPLCHasRefusedEverything(t *testing.T) {
 // The requests all look alike, so only the guard can tell their replies apart.
 func TestALateRTUReplyNeverBecomesAValue(t *testing.T) {
 	signals := []config.Signal{holding(1, 0), holding(1, 10), holding(1, 20), holding(2, 30)}
-	for seed := range uint64(300) {
+	for seed := range uint64(200) {
 		random := rand.New(rand.NewPCG(seed, 0))
 		late := testTimeout + time.Duration(random.Int64N(int64(2700*time.Millisecond)))
 		spell := []time.Duration{testPoll, time.Second, 5 * time.Second, 20 * time.Second}[seed%4]

@@ -103,17 +103,18 @@ const (
 	expected
 )
 
+// vanishing says whether a number is less than any instrument resolves, as a float's scrambled bytes often are.
+func vanishing(raw float64) bool { return raw != 0 && math.Abs(raw) < 1e-12 }
+
 // judge decodes an answer as a signal, which may differ from the file's, and gives the value in its unit.
 func (e expectation) judge(signal config.Signal, a answer) (fit, float64) {
 	if a.err != nil {
 		return impossible, 0
 	}
 	value, fault := register.Decode(signal, a.words)
-	si, raw := signal.ToSI(value), math.Abs(register.Raw(signal, a.words))
+	si := signal.ToSI(value)
 	switch {
-	case fault != "" || si < e.low || si > e.high:
-		return impossible, value
-	case raw != 0 && raw < 1e-12: // no instrument resolves so little, but a float's scrambled bytes often do
+	case fault != "" || si < e.low || si > e.high || vanishing(register.Raw(signal, a.words)):
 		return impossible, value
 	case math.Abs(si-e.steady) <= e.near:
 		return expected, value

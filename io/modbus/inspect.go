@@ -71,12 +71,6 @@ type subject struct {
 	reading Reading
 }
 
-// answer is the outcome of one read.
-type answer struct {
-	words []uint16
-	err   error
-}
-
 // survey inspects one bus.
 type survey struct {
 	link     *link
@@ -169,8 +163,9 @@ func describe(s *subject, a answer) Reading {
 	}
 	r.Value, r.SI = finite(value), finite(s.ToSI(value))
 	if si := s.ToSI(value); si < s.low || si > s.high {
-		low, high := s.FromSI(s.low), s.FromSI(s.high)
-		r.Fault = fmt.Sprintf("outside %s of %s to %s", s.limits, quantity(min(low, high), ""), quantity(max(low, high), s.Unit))
+		r.Fault = strings.TrimSpace(fmt.Sprintf("outside %s of %.4g to %.4g %s", s.limits, s.FromSI(s.low), s.FromSI(s.high), s.Unit))
+	} else if vanishing(register.Raw(s.Signal, a.words)) {
+		r.Fault = "too small for any instrument to have measured"
 	}
 	return r
 }

@@ -5,7 +5,7 @@ import (
 	"context"
 	"errors"
 	"fmt"
-	"net"
+	"net/url"
 	"strings"
 	"sync/atomic"
 	"time"
@@ -13,8 +13,16 @@ import (
 	"ariete/io/config"
 )
 
-// connectTimeout bounds one attempt to connect, with its TLS handshake.
-const connectTimeout = 5 * time.Second
+const (
+	connectTimeout = 5 * time.Second // for one attempt, with its TLS handshake
+	stopGrace      = time.Second     // for the read in progress when the poller stops
+)
+
+// answer is the outcome of one read.
+type answer struct {
+	words []uint16
+	err   error
+}
 
 // link is a bus's connection, which it opens whenever a read finds it closed.
 type link struct {
@@ -33,31 +41,21 @@ type link struct {
 }
 
 func newLink(bus config.Bus, requests []*request) (*link, error) {
+	if plain, err := url.PathUnescape(bus.URL); err == nil {
+		bus.URL = plain // the library takes what follows the scheme as it stands
+	}
 	scheme, where, _ := strings.Cut(bus.URL, "://")
 	l := &link{Bus: bus, where: where, rtu: strings.HasPrefix(scheme, "rtu")}
-	withPort := func(port string) {
-		l.where = strings.TrimSuffix(where, "/")
-		if _, _, err := net.SplitHostPort(l.where); err != nil {
-			l.where += ":" + port
-		}
-		l.URL = scheme + "://" + l.where
-	}
 	switch scheme {
 	case "tcp":
-		withPort("502")
 		l.open = func() (client, error) { return openLibrary(l.Bus, nil) }
 	case "tcp+tls":
-		withPort("802")
-		if host, _, _ := net.SplitHostPort(l.where); bus.TLS.ServerName != "" && bus.TLS.ServerName != host {
-			return nil, errors.New("tls.server_name does not apply to Modbus; put the certificate's name in the url")
-		}
 		secure, err := bus.TLS.Config()
 		if err != nil {
 			return nil, err
 		}
 		l.open = func() (client, error) { return openLibrary(l.Bus, secure) }
 	case "rtuovertcp":
-		withPort("502")
 		l.open = func() (client, error) { return openTunnel(l.where, l.Timeout) }
 	case "rtu":
 		l.Timeout += wireTime(bus, requests)
@@ -102,7 +100,7 @@ func (l *link) exchange(ctx context.Context, s span) ([]uint16, error) {
 		}
 	}
 	l.requests.Add(1)
-	words, err := l.client.read(s)
+	words, err := l.await(ctx, s)
 	l.quietFrom = time.Now()
 	switch {
 	case disconnected(err):
@@ -115,6 +113,31 @@ func (l *link) exchange(ctx context.Context, s span) ([]uint16, error) {
 		l.close()
 	}
 	return words, err
+}
+
+// await reads, but outlasts the context only briefly: a client cannot be interrupted, and a time-out may be long.
+// A client that is left behind is closed when its read ends.
+func (l *link) await(ctx context.Context, s span) ([]uint16, error) {
+	c, done := l.client, make(chan answer, 1)
+	go func() {
+		words, err := c.read(s)
+		done <- answer{words, err}
+	}()
+	select {
+	case a := <-done:
+		return a.words, a.err
+	case <-ctx.Done():
+	}
+	select {
+	case <-done:
+	case <-time.After(stopGrace):
+		l.client = nil
+		go func() {
+			<-done
+			_ = c.Close()
+		}()
+	}
+	return nil, ctx.Err()
 }
 
 // connect gives up on an attempt that outlasts its time or the context, and closes whatever that opens later.

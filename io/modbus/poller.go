@@ -53,7 +53,8 @@ func New(buses []config.Bus, signals []config.Signal, options Options) (*Poller,
 	return p, nil
 }
 
-// Run polls until the context ends, whatever the plant does, and returns with every connection closed.
+// Run polls until the context ends, whatever the plant does, and then closes its connections. It waits no more
+// than a second for a reply.
 func (p *Poller) Run(ctx context.Context) {
 	var group sync.WaitGroup
 	for _, b := range p.buses {

@@ -196,22 +196,26 @@ func TestANoValueCodeIsAFault(t *testing.T) {
 	}
 }
 
-func TestStopsAtOnceDuringAHandshakeThatHangs(t *testing.T) {
+func TestStopsWithoutWaitingForAHandshakeOrAReply(t *testing.T) {
 	t.Parallel()
-	greeted := make(chan struct{})
-	greet := sync.OnceFunc(func() { close(greeted) })
-	mute := framing{scheme: "tcp+tls", requestSize: 1, body: func([]byte) []byte { return []byte{0, 3} }}
-	r := start(t, mute.serve(t, func([]byte) ([]byte, bool) { greet(); return nil, false }), holding(1, 0))
-	<-greeted
-	began := time.Now()
-	if r.stop(); time.Since(began) > connectTimeout/2 {
-		t.Errorf("it took %v to stop", time.Since(began))
+	for _, scheme := range []string{"tcp+tls", "tcp"} {
+		greeted := make(chan struct{})
+		greet := sync.OnceFunc(func() { close(greeted) })
+		mute := framing{scheme: scheme, requestSize: 1, body: func([]byte) []byte { return []byte{0, 3} }}
+		bus := mute.serve(t, func([]byte) ([]byte, bool) { greet(); return nil, false })
+		bus.Timeout = time.Minute
+		r := start(t, bus, holding(1, 0))
+		<-greeted
+		began := time.Now()
+		if r.stop(); time.Since(began) > connectTimeout-time.Second {
+			t.Errorf("%s: it took %v to stop", scheme, time.Since(began))
+		}
 	}
 }
 
-// The frame is mbpoll's for one holding register of unit 1.
+// This is the check value of CRC-16/MODBUS.
 func TestChecksum(t *testing.T) {
-	if got := checksum([]byte{1, 3, 0, 0, 0, 1}); got != 0x0A84 {
+	if got := checksum([]byte("123456789")); got != 0x4B37 {
 		t.Errorf("got %04X", got)
 	}
 }
