@@ -17,15 +17,16 @@ type line struct {
 const outlier = 16
 
 // fitLine finds the longest run of the latest values that one straight line explains, and fits it. A steady ramp
-// or a rest gets a long run, which averages the noise away; a corner cuts the run short, so it is seen at once.
+// or a rest gets a long run, which averages the noise away; a corner or a bend cuts it short, so it is seen at once.
 // noise is the variance of a value, and timing that of its time.
 func fitLine(values []point, noise, timing float64) line {
 	newest := values[len(values)-1]
 	best := line{count: 1, mean: newest, variance: noise}
-	var sx, sy, sxx, sxy, syy float64
+	var sx, sy, sxx, sxy, syy, sx3, sx4, sxxy float64
 	for i, n := len(values)-2, 2.0; i >= 0; i, n = i-1, n+1 {
 		x, y := values[i].t-newest.t, values[i].v-newest.v
 		sx, sy, sxx, sxy, syy = sx+x, sy+y, sxx+x*x, sxy+x*y, syy+y*y
+		sx3, sx4, sxxy = sx3+x*x*x, sx4+x*x*x*x, sxxy+x*x*y
 		mx, my := sx/n, sy/n
 		spread := sxx - sx*mx
 		if spread <= 0 {
@@ -39,7 +40,11 @@ func fitLine(values []point, noise, timing float64) line {
 				return residual*residual > outlier*variance*(1-leverage)
 			}
 			squares, freedom := syy-sy*my-slope*slope*spread, n-2
-			if off(0, 0) || off(x, y) || squares > variance*(freedom+5*math.Sqrt(2*freedom)+4) {
+			// What a term in x² would take from the squares, once the line has had its share.
+			lean := (sx3 - sxx*mx) / spread
+			bend := sxxy - sxx*my - lean*(sxy-sx*my)
+			bent := bend*bend > outlier*variance*(sx4-sxx*sxx/n-lean*lean*spread)
+			if bent || off(0, 0) || off(x, y) || squares > variance*(freedom+5*math.Sqrt(2*freedom)+4) {
 				break
 			}
 		}

@@ -6,7 +6,7 @@ import (
 )
 
 const (
-	valuesKept = 48
+	valuesKept = 96
 	// A movement is firm, and may raise a distant warning, once its rate is known to firmDoubt over firmSpan
 	// seconds, or once it has lasted firmAfter.
 	firmDoubt = 0.04
@@ -138,7 +138,7 @@ func (j *joiner) add(t, v, timing float64) {
 	if timing == 0 {
 		_, timing = j.dated(t)
 	}
-	j.learnNoise()
+	j.learnNoise(timing)
 	j.fit = fitLine(j.values, j.variance(), timing)
 	j.judge()
 }
@@ -150,18 +150,22 @@ func (j *joiner) variance() float64 {
 }
 
 // learnNoise measures how far the last value but one lies off the line between its neighbours.
-func (j *joiner) learnNoise() {
+func (j *joiner) learnNoise(timing float64) {
 	if len(j.values) < 3 {
 		return
 	}
 	last := j.values[len(j.values)-3:]
 	a, b, c := last[0], last[1], last[2]
-	if j.rate != 0 && (b.v-a.v)*(c.v-b.v) >= 0 || b.v <= j.lowest {
-		return // a movement's bends are not noise, and a stopped pump's zero says nothing of it
+	jitter := j.rate * j.rate * timing
+	switch steady := (b.v-a.v)*(c.v-b.v) >= 0; {
+	case b.v <= j.lowest || b.v >= j.highest:
+		return // an end stop, or a stopped pump, reads exactly
+	case j.rate != 0 && steady && (!j.firm || jitter > 4*j.variance()):
+		return // bends and uncertain times would hide the noise
 	}
 	off := b.v - a.v - (c.v-a.v)*(b.t-a.t)/(c.t-a.t)
 	j.noiseCount = min(j.noiseCount+1, 100)
-	j.noise += (min(off*off/1.5, outlier*j.variance()) - j.noise) / (j.noiseCount + 4)
+	j.noise = max(j.noise+(min(off*off/1.5-jitter, outlier*j.variance())-j.noise)/(j.noiseCount+4), 0)
 }
 
 // judge decides whether the signal moves. It takes half as much to go on moving as to start.
@@ -175,7 +179,11 @@ func (j *joiner) judge() {
 	travel := math.Abs(fit.slope) * fit.span
 	arrived := fit.slope < 0 && j.raw <= j.lowest || fit.slope > 0 && j.raw >= j.highest
 	if arrived || fit.confidence < need*30 || travel < need*max(5*math.Sqrt(j.variance()), 1.5*j.resolution, 0.002*j.scale) {
-		j.motion = motion{}
+		// A few values after a stray one may be too few to show a slow movement, or to show that it has stopped.
+		expected := math.Abs(j.rate) * fit.span
+		if arrived || !j.firm || expected > 8*math.Sqrt(j.variance()) && math.Abs(j.rate-fit.slope) > math.Abs(j.rate)/2 {
+			j.motion = motion{}
+		}
 		return
 	}
 	if !goesOn {
@@ -185,8 +193,10 @@ func (j *joiner) judge() {
 		newest := j.values[len(j.values)-1].t
 		j.origin.t = min(max(j.origin.t, fit.mean.t+(j.origin.v-fit.mean.v)/fit.slope), newest-j.refresh())
 	}
-	j.rate = fit.slope
 	sure := fit.count >= 3 && fit.span >= firmSpan && fit.doubt() < firmDoubt
+	if !j.firm || sure || math.Abs(j.rate/fit.slope-1) > 5*fit.doubt() {
+		j.rate = fit.slope // a rate that is well known is not given up for a rough one that agrees with it
+	}
 	j.firm = j.firm || sure || goesOn && j.values[len(j.values)-1].t-j.origin.t >= firmAfter
 }
 
