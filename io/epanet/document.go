@@ -39,7 +39,7 @@ func (e *element) set(key, value string) *element {
 }
 
 func (e *element) between(from, to string) *element {
-	return e.set("from", quote(from)).set("to", quote(to))
+	return e.set("from", reference(from)).set("to", reference(to))
 }
 
 func (d *document) String() string {
@@ -75,6 +75,11 @@ func quote(name string) string {
 	}
 	return strconv.Quote(name)
 }
+
+var environment = regexp.MustCompile(`\$\{[A-Za-z_]\w*(:-[^}]*)?\}`)
+
+// reference writes a name as a value, where ${NAME} would read the environment.
+func reference(name string) string { return quote(environment.ReplaceAllString(name, "$$$0")) }
 
 // printable drops what YAML does not allow in a comment.
 func printable(text string) string {

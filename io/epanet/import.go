@@ -148,7 +148,7 @@ func (f *freezer) text(path string) []byte {
 	for line := range strings.Lines(printable(preamble + "\n" + f.notes.String())) {
 		text.WriteString(strings.TrimSpace("# "+line) + "\n")
 	}
-	fmt.Fprintf(&text, "version: 1\nstation: %s\nsite: {gravity: %s", quote(f.asked.Station), figure(gravity))
+	fmt.Fprintf(&text, "version: 1\nstation: %s\nsite: {gravity: %s", reference(f.asked.Station), figure(gravity))
 	if f.formula == darcyWeisbach {
 		fmt.Fprintf(&text, ", viscosity: %s", figure(f.viscosity))
 	}
