@@ -16,7 +16,7 @@ var (
 	// widest is the widest with which a value is given at all.
 	widest = [properties]float64{0.12, 0.30}
 	// narrowest allows for what no residual shows: the grid, and the inputs between two refreshes of the PLC.
-	narrowest = [properties]float64{0.006, 0.01}
+	narrowest = [properties]float64{0.01, 0.02}
 )
 
 const (

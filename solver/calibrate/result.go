@@ -74,6 +74,9 @@ func (p *problem) report(ctx context.Context, best *fit, rivals []*fit, before [
 		result.Sensors = append(result.Sensors, sensor)
 	}
 	result.Warnings = p.doubts(best)
+	if p.unexplained(best) < 0 && !slices.ContainsFunc(result.Sensors, func(s Sensor) bool { return s.After < 0.9*s.Before }) {
+		result.Warnings = append(result.Warnings, "The file's own values fit this log about as well, so it gives no reason to change them.")
+	}
 	return result, nil
 }
 
@@ -105,21 +108,21 @@ func (p *problem) estimates(best *fit, rivals []*fit) []Pipe {
 	for i, grid := range p.model.Grid() {
 		pipes[i] = Pipe{
 			Name:      grid.Name,
-			WaveSpeed: Estimate{File: p.given[waveSpeed][i], Unknown: "the log holds no transient that the inputs made and a sensor saw"},
+			WaveSpeed: Estimate{File: p.given[waveSpeed][i], Unknown: "it holds no transient that the inputs made and a sensor saw"},
 			Friction:  Estimate{File: grid.FrictionFactor},
 		}
 		if !p.elastic() {
 			pipes[i].WaveSpeed.Unknown = "the model has no waves"
 		}
 	}
-	step, _ := best.solve() // what is left of it is less than one reach
+	step := best.withoutSlightOffsets()
 	widths := p.halfWidths(best, rivals)
 	for i, u := range best.unknowns {
 		if u.kind >= properties {
 			continue
 		}
-		value := best.values[i] + min(max(step[i], -widths[i]), widths[i])
-		width := math.Hypot(widths[i], narrowest[u.kind])
+		move := min(max(step[i], -widths[i]), widths[i])
+		value, width := best.values[i]+move, math.Hypot(widths[i], narrowest[u.kind])
 		unknown := p.whyUnknown(best, i, width)
 		for _, pipe := range u.pipes {
 			estimate := [properties]*Estimate{&pipes[pipe].WaveSpeed, &pipes[pipe].Friction}[u.kind]
@@ -127,7 +130,7 @@ func (p *problem) estimates(best *fit, rivals []*fit) []Pipe {
 				continue
 			}
 			at := func(x float64) float64 { return significant(p.given[u.kind][pipe] * math.Exp(x)) }
-			estimate.Value, estimate.Low, estimate.High = at(value), at(value-width), at(value+width)
+			estimate.Value, estimate.Low, estimate.High = at(value), at(value-width-max(move, 0)), at(value+width-min(move, 0))
 			for _, other := range slices.Sorted(slices.Values(u.pipes)) {
 				if other != pipe {
 					estimate.With = append(estimate.With, pipes[other].Name)
@@ -136,6 +139,20 @@ func (p *problem) estimates(best *fit, rivals []*fit) []Pipe {
 		}
 	}
 	return pipes
+}
+
+// withoutSlightOffsets is the last step of a fit: what is left of it once the reaches can follow it no further, with
+// each sensor taken at its word unless the log shows that it is out. The station file will be judged by those sensors.
+func (f *fit) withoutSlightOffsets() []float64 {
+	held := *f
+	held.unknowns = slices.Clone(f.unknowns)
+	for i, u := range held.unknowns {
+		if u.kind == offset && math.Abs(f.values[i]) < 2*u.spread {
+			held.unknowns[i].spread /= 100
+		}
+	}
+	step, _ := held.solve()
+	return step
 }
 
 func (p *problem) whyUnknown(best *fit, i int, width float64) string {
