@@ -52,7 +52,7 @@ type stop struct {
 // tour is gone through again and again. Each wait lets the last manoeuvre's waves die down.
 var tour = []stop{
 	{8 * time.Second, "close-fast"},
-	{25 * time.Second, "restore"},
+	{32 * time.Second, "restore"},
 	{45 * time.Second, "let-air-out"},
 	{55 * time.Second, "restore"},
 	{30 * time.Second, "close-fast"},

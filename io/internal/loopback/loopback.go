@@ -2,6 +2,8 @@
 package loopback
 
 import (
+	"cmp"
+	"errors"
 	"fmt"
 	"net"
 )
@@ -13,7 +15,7 @@ const Any = "127.0.0.1:0"
 func Probe(address string) (string, error) {
 	listener, err := net.Listen("tcp", address)
 	if err != nil {
-		return "", fmt.Errorf("cannot listen on %s: %w", address, err)
+		return "", fmt.Errorf("cannot listen on %s: %w", address, cmp.Or(errors.Unwrap(err), err))
 	}
 	defer listener.Close()
 	return listener.Addr().String(), nil
