@@ -83,9 +83,6 @@ func (b *block) readNamed(r *reader, at spot, name string, n *node) *record {
 		r.spoilt = r.spoilt || r.inNetwork
 		return nil
 	}
-	defer func(was bool) { r.private = was }(r.private)
-	r.private = r.private || b.private
-
 	rec := &record{r, at, name, make(map[string]any, len(b.keys)), make(map[string]int, len(n.entries)), make(map[string]string, len(n.entries))}
 	given := b.match(rec, n)
 	for i, k := range b.keys {
@@ -161,7 +158,7 @@ func (b *block) match(rec *record, n *node) []*node {
 				free = append(free, k.name)
 			}
 		}
-		if meant := rec.refuseKey(e, free); meant != "" {
+		if meant := rec.refuseKey(e, free, b.private); meant != "" {
 			given[b.index(meant)], rec.lines[meant] = e.value, e.line
 		}
 	}
@@ -171,7 +168,7 @@ func (b *block) match(rec *record, n *node) []*node {
 var plainKey = regexp.MustCompile(`^[A-Za-z_]+$`)
 
 // refuseKey reports an unknown key, and gives the one that was probably meant.
-func (rec *record) refuseKey(e entry, free []string) (meant string) {
+func (rec *record) refuseKey(e entry, free []string, private bool) (meant string) {
 	at := rec.at(e.line)
 	before, _, joined := strings.Cut(e.name, ":")
 	if at.key != "" {
@@ -181,8 +178,8 @@ func (rec *record) refuseKey(e entry, free []string) (meant string) {
 	case joined && slices.Contains(free, before):
 		rec.reader.fail(at, "put a space after %q", before+":")
 		rec.lines[before] = e.line
-	case rec.private && (bare || !plainKey.MatchString(e.name)):
-		rec.reader.fail(at, "something here is neither a key nor its value; put a value with a comma or a colon in quotes")
+	case private && (bare || !plainKey.MatchString(e.name)), strings.ContainsAny(e.name, "@=:"):
+		rec.reader.fail(at, "something here is neither a key nor its value; write key: value, and put a value with a comma in quotes")
 	case bare && e.name != "" && e.name[0] >= '0' && e.name[0] <= '9':
 		rec.reader.fail(at, "a comma cuts a number in two before %q; write decimals with a point, and thousands without a mark", e.name)
 	default:

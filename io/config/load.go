@@ -57,7 +57,6 @@ type reader struct {
 	size    int // values read, against maxValues
 
 	guessed, warnedOfGuess bool // about the code page
-	private                bool // within a block that may hold a secret
 	inLink                 bool // within a section that only "run" uses
 	inNetwork              bool // within a section that describes the hydraulics
 	spoilt                 bool // a mistake leaves the steady state unknown

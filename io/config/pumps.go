@@ -50,6 +50,7 @@ var pumpBlock = &block{
 		may("speed", deferred{pumpSpeed(unit.Speed(1))}, "The speed when running, as a fraction of rated or in rpm.").or("1"),
 		may("start_time", seconds.likely(0, 3600), "The time from rest to speed."),
 		may("npsh_required", nonNegative(unit.Head).upTo(1e4).likely(0, 100), "The NPSH required at rated speed."),
+		may("elevation", elevation, "The impeller's elevation, for NPSH. Without it, that of the `from` node."),
 	},
 	groups: []group{oneOf("efficiency", "rated_torque"), atMostOne("inertia", "gd2", "wr2")},
 	build:  buildPump,
@@ -72,7 +73,7 @@ func buildPump(rec *record) {
 		Inertia:        rec.number("inertia") + rec.number("gd2")/4 + rec.number("wr2"),
 		Characteristic: rec.text("characteristic"), Curve: rec.curve("curve"),
 		CheckValve: rec.flag("check_valve"), Running: rec.flag("running"),
-		StartTime: rec.number("start_time"), NPSHRequired: rec.number("npsh_required"),
+		StartTime: rec.number("start_time"), NPSHRequired: rec.number("npsh_required"), Elevation: rec.optional("elevation"),
 	}
 	pump.Speed, _ = rec.late("speed", pumpSpeed(speedOf(pump.RatedSpeed))).(float64)
 	pump.Table = buildQuadrants(rec)
@@ -110,8 +111,8 @@ func buildQuadrants(rec *record) [][3]float64 {
 		return nil
 	}
 	switch first, last := table[0][0], table[len(table)-1][0]; {
-	case first > 180 || last < 270:
-		rec.fail("characteristic", "covers %s° to %s°, but must cover at least 180° to 270°, where a pump normally runs", figure(first), figure(last))
+	case first > 90 || last < 270:
+		rec.fail("characteristic", "covers %s° to %s°, but must cover at least 90° to 270°, which a pump goes through after a trip", figure(first), figure(last))
 	case math.Abs(head.At(225)-0.5) > 0.1:
 		rec.warn("characteristic", "has wh = %.3g at 225°, where the rated point makes it 0.5; x is 180° + atan2(flow, speed)", head.At(225))
 	case first > 15 || last < 345:

@@ -89,13 +89,13 @@ func (q quantity) read(r *reader, at spot, n *node) any {
 	fromFile := n.text == n.written // and not from the environment, so that a message may quote its parts
 	switch {
 	case !ok && strings.Count(digits, ",") == 1 && unit.Shows(digits) == unit.Either && fromFile:
-		r.fail(at, "is %s, which could mean %s or %s; write one of those", r.shown(n), strings.Replace(digits, ",", "", 1), strings.Replace(digits, ",", ".", 1))
+		r.fail(at, "is %s, which could mean %s or %s; write one of those", n.shown(), strings.Replace(digits, ",", "", 1), strings.Replace(digits, ",", ".", 1))
 	case !ok:
-		r.fail(at, "must be a number, and is %s", r.shown(n))
+		r.fail(at, "must be a number, and is %s", n.shown())
 	case !knownUnit && len(q.dimension.Units()) == 0:
-		r.fail(at, "takes no unit, and is %s", r.shown(n))
+		r.fail(at, "takes no unit, and is %s", n.shown())
 	case !knownUnit:
-		r.fail(at, "is %s, whose unit is not one of %s; use %s", r.shown(n), q.dimension.Name, suggest.Or(q.dimension.Units()))
+		r.fail(at, "is %s, which is not in a unit of %s; use %s", n.shown(), q.dimension.Name, suggest.Or(q.dimension.Units()))
 	case unitName == "" && q.needsUnit:
 		r.fail(at, "needs a unit; write %s", q.examples(n.written))
 	default:

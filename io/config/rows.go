@@ -112,7 +112,7 @@ func (t rows) readFile(r *reader, at spot, n *node) rowList {
 	}
 	data, err := readRegularFile(r.resolve(strings.ReplaceAll(n.text, `\`, "/")), maxFileSize)
 	if err != nil {
-		r.fail(at, "file %s %v; a relative path starts at the station file's folder", r.shown(n), err)
+		r.fail(at, "file %s %v; a relative path starts at the station file's folder", n.shown(), err)
 		return nil
 	}
 	r.size += len(data) / 16 // so that many pipes cannot each name one long file of no rows

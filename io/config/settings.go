@@ -67,7 +67,7 @@ func (ensembleSize) read(r *reader, at spot, n *node) any {
 	case isBoolean && !isNumber, keyword(n.text) == "auto":
 		return 0
 	case !isNumber || members < 2 || members > maxEnsemble || members != float64(int(members)):
-		r.fail(at, "must be auto, off, or 2 to %d members, and is %s", maxEnsemble, r.shown(n))
+		r.fail(at, "must be auto, off, or 2 to %d members, and is %s", maxEnsemble, n.shown())
 		return nil
 	}
 	return int(members)
@@ -148,7 +148,7 @@ var publishBlock = &block{
 var storageBlock = &block{
 	keys: []key{
 		may("dir", path{}, "The folder of the store.").or("data"),
-		may("max_size", between(unit.Bytes, 1e5, huge).meant("MB"), "The most that the store may take.").or("1 GB"),
+		may("max_size", between(unit.Bytes, 5e5, huge).meant("MB"), "The most that the store may take.").or("1 GB"),
 	},
 	build: func(rec *record) {
 		rec.station.Storage = Storage{Dir: rec.text("dir"), MaxSize: int64(rec.number("max_size"))}

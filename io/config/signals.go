@@ -72,7 +72,7 @@ func (registerNumber) read(r *reader, at spot, n *node) any {
 			return location{tableOfDigit[match[1]], number - 1}
 		}
 	}
-	r.fail(at, "is %s, but must have 5 or 6 digits and count from 00001, 10001, 30001 or 40001; for an address on the wire, use holding, input, coil or discrete", r.shown(n))
+	r.fail(at, "is %s, but must have 5 or 6 digits and count from 00001, 10001, 30001 or 40001; for an address on the wire, use holding, input, coil or discrete", n.shown())
 	return nil
 }
 
@@ -219,7 +219,7 @@ func (c rawCode) read(r *reader, at spot, n *node) any {
 	default:
 		return value
 	}
-	r.fail(at, "holds %s, which is not a value of type %s", r.shown(n), c.kind)
+	r.fail(at, "holds %s, which is not a value of type %s", n.shown(), c.kind)
 	return nil
 }
 
@@ -230,7 +230,7 @@ func measureSignal(rec *record, t term, signal *Signal, watched *agent.Signal) f
 	own, ok := dimension.Find(signal.Unit, site)
 	switch isInteger := signal.Type != "bool" && signal.Bit == nil && !signal.isFloat(); {
 	case !ok:
-		rec.fail("unit", "is %.60q, which is not one of %s; use %s", rec.written["unit"], dimension.Name, suggest.Or(dimension.Units()))
+		rec.fail("unit", "is %.60q, which does not fit %s; use %s", rec.written["unit"], t.Quantity, suggest.Or(dimension.Units()))
 		return nil
 	case rec.known("scale") && signal.Scale == 0:
 		rec.fail("scale", "is 0, which would hide the signal")

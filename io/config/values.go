@@ -90,12 +90,7 @@ func (r *reader) scalar(at spot, n *node, want string) bool {
 }
 
 // shown is a value as a message may quote it.
-func (r *reader) shown(n *node) string {
-	if r.private {
-		return "something else"
-	}
-	return fmt.Sprintf("%.60q", n.written)
-}
+func (n *node) shown() string { return fmt.Sprintf("%.60q", n.written) }
 
 // nearest and advice are those of package suggest, until there are too many mistakes to show.
 func (r *reader) nearest(word string, candidates []string) string {
@@ -153,7 +148,7 @@ func (boolean) read(r *reader, at spot, n *node) any {
 	}
 	value, ok := unit.Boolean(n.text)
 	if !ok {
-		r.fail(at, "must be true or false, and is %s", r.shown(n))
+		r.fail(at, "must be true or false, and is %s", n.shown())
 		return nil
 	}
 	return value
@@ -170,7 +165,7 @@ func (c choice) read(r *reader, at spot, n *node) any {
 	if i := slices.IndexFunc(c, func(option string) bool { return strings.EqualFold(option, word) }); i >= 0 {
 		return c[i]
 	}
-	r.fail(at, "cannot be %s%s", r.shown(n), r.advice(word, c))
+	r.fail(at, "cannot be %s%s", n.shown(), r.advice(word, c))
 	return nil
 }
 
@@ -191,7 +186,7 @@ func (w whole) read(r *reader, at spot, n *node) any {
 	}
 	value, ok := plainNumber(n.text)
 	if !ok || value != math.Trunc(value) || value < float64(w.least) || value > float64(w.most) {
-		r.fail(at, "must be a whole number from %d to %d, and is %s", w.least, w.most, r.shown(n))
+		r.fail(at, "must be a whole number from %d to %d, and is %s", w.least, w.most, n.shown())
 		return nil
 	}
 	return int(value)

@@ -9,7 +9,7 @@ import (
 // Nearest gives the candidate closest to a word, ignoring case, or "" if none is close.
 func Nearest(word string, candidates []string) string {
 	typed := []rune(strings.ToLower(word))
-	best, limit := "", min(max(len(typed)/3, 1), 4)
+	best, limit := "", min((len(typed)+2)/3, 4)
 	for _, candidate := range candidates {
 		if d := distance(typed, []rune(strings.ToLower(candidate)), limit); d <= limit {
 			best, limit = candidate, d-1
