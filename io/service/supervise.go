@@ -23,8 +23,6 @@ const (
 	// diskHold, and lossHold for what is over at once, keep an alarm from chattering.
 	diskHold = 5 * time.Second
 	lossHold = 10 * time.Minute
-	// clockJump is the least change of the wall clock that is logged.
-	clockJump = 5 * time.Second
 )
 
 // supervisor is what one look at the parts remembers for the next.
@@ -33,7 +31,7 @@ type supervisor struct {
 	watchdog                   watchdog
 	disk, loop                 *standing.Fault
 	ticks, lost                uint64
-	looked, tickedAt           time.Time
+	tickedAt                   time.Time
 	diskFaultAt, lostAt, moved time.Time
 	setAside                   string
 	told                       map[string]string // the last message of each alarm
@@ -47,7 +45,6 @@ func (w *watch) supervise(ctx context.Context) {
 		disk:     standing.New(log, "the store is in trouble; predictions and alarms go on", "the store is well again"),
 		loop:     standing.New(log, "the model has stalled", "the model is running again"),
 		lost:     w.store.Stats().Lost,
-		looked:   time.Now(),
 		tickedAt: time.Now(),
 		told:     map[string]string{},
 	}
@@ -58,7 +55,6 @@ func (w *watch) supervise(ctx context.Context) {
 	defer ticker.Stop()
 	for {
 		now := time.Now()
-		s.checkClock(now)
 		s.checkModel(now)
 		s.checkStore(now)
 		select {
@@ -67,14 +63,6 @@ func (w *watch) supervise(ctx context.Context) {
 		case <-ticker.C:
 		}
 	}
-}
-
-func (s *supervisor) checkClock(now time.Time) {
-	// Round(0) strips the monotonic reading, which leaves the wall clock's.
-	if jump := now.Round(0).Sub(s.looked.Round(0)) - now.Sub(s.looked); jump.Abs() >= clockJump {
-		s.options.Log.Warn("the wall clock jumped; only the labels of records follow it", "by", jump.Round(time.Second).String())
-	}
-	s.looked = now
 }
 
 func (s *supervisor) checkModel(now time.Time) {
