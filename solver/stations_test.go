@@ -132,3 +132,36 @@ func near(t testing.TB, what string, got, want, tolerance float64) {
 		t.Errorf("%s is %.8g, want %.8g ± %g", what, got, want, tolerance)
 	}
 }
+
+// column is a line without friction that carries a flow to a demand, or from an inflow if the flow is negative.
+func column(level, length, diameter, flow float64) Network {
+	n := line(level, length, diameter, 0)
+	n.Junctions[0].Demand = flow
+	return n
+}
+
+var stop = Action{"end.demand", Constant(0)}
+
+// inertance is a column's head per unit of dQ/dt.
+func inertance(length, diameter float64) float64 { return length / (g * circle(diameter)) }
+
+// zeroOf bisects a function that changes sign between two points.
+func zeroOf(a, b float64, f func(float64) float64) float64 {
+	for range 100 {
+		if middle := (a + b) / 2; (f(middle) > 0) == (f(a) > 0) {
+			a = middle
+		} else {
+			b = middle
+		}
+	}
+	return a
+}
+
+// areaUnder integrates by the midpoint rule.
+func areaUnder(a, b float64, f func(float64) float64) (sum float64) {
+	const parts = 400
+	for i := range parts {
+		sum += f(a+(b-a)*(float64(i)+0.5)/parts) * (b - a) / parts
+	}
+	return sum
+}
