@@ -26,11 +26,6 @@ func (r *runCommand) Run(c *console) error {
 	defer signal.Stop(reload)
 	signal.Ignore(syscall.SIGPIPE) // losing the log's reader must not end the watch
 
-	settings := &slog.HandlerOptions{Level: r.LogLevel}
-	log := slog.New(slog.NewTextHandler(c.err, settings))
-	if r.LogFormat == "json" {
-		log = slog.New(slog.NewJSONHandler(c.err, settings))
-	}
 	station, err := config.Load(r.File)
 	if err == nil {
 		err = service.Check(station)
@@ -38,5 +33,7 @@ func (r *runCommand) Run(c *console) error {
 	if err != nil {
 		return badInput(err)
 	}
+	log, finish := service.NewLog(c.err, r.LogLevel, r.LogFormat == "json")
+	defer finish()
 	return service.Run(c.ctx, station, service.Options{Log: log, Version: version(), Reload: reload})
 }

@@ -5,7 +5,6 @@ package integration
 import (
 	"fmt"
 	"net"
-	"os"
 	"os/exec"
 	"slices"
 	"strings"
@@ -16,13 +15,6 @@ import (
 )
 
 func TestExampleAccessRules(t *testing.T) {
-	read := func(path string) string {
-		content, err := os.ReadFile(path)
-		if err != nil {
-			t.Fatal(err)
-		}
-		return string(content)
-	}
 	passwords := testbed.WriteFile(t, "passwords", "")
 	for _, user := range []string{"river-lift", "hill-top", "scada", "callout"} {
 		if out, err := exec.Command(testbed.Find(t, "mosquitto_passwd"), "-b", passwords, user, "pw-"+user).CombinedOutput(); err != nil {
@@ -31,14 +23,14 @@ func TestExampleAccessRules(t *testing.T) {
 	}
 	broker := testbed.Mosquitto(t, strings.Split(strings.NewReplacer(
 		"/etc/mosquitto/ariete.passwords", passwords,
-		"/etc/mosquitto/ariete.acl", testbed.WriteFile(t, "acl", read("../../deploy/mosquitto/ariete.acl")),
-	).Replace(read("../../deploy/mosquitto/ariete.conf")), "\n")...)
+		"/etc/mosquitto/ariete.acl", testbed.WriteFile(t, "acl", readFile(t, "../../deploy/mosquitto/ariete.acl")),
+	).Replace(readFile(t, "../../deploy/mosquitto/ariete.conf")), "\n")...)
 	login := func(user string) []string { return []string{"-u", user, "-P", "pw-" + user} }
 	scada, callout := broker.Subscribe("#", login("scada")...), broker.Subscribe("#", login("callout")...)
 	neighbour := broker.Subscribe("#", login("hill-top")...)
 
 	// With no PLC to answer, the agent has an alarm to publish.
-	station := strings.Replace(read("../testdata/logs/station.yaml"), "127.0.0.1:5020", testbed.FreeAddress(t), 1) +
+	station := riverLift(t, "tcp://"+testbed.FreeAddress(t)) +
 		fmt.Sprintf("mqtt: {url: %q, username: river-lift, password: pw-river-lift}\n", broker.URL)
 	running := testbed.Ariete(t, "run", testbed.WriteFile(t, "station.yaml", station))
 	await := func(s *testbed.Subscription, leaf, holding string) {

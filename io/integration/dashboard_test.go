@@ -6,7 +6,6 @@ import (
 	"context"
 	"encoding/json"
 	"fmt"
-	"os"
 	"regexp"
 	"strings"
 	"testing"
@@ -23,33 +22,27 @@ import (
 // recordPowerFailure has the agent watch a power failure, and writes its records to InfluxDB as the service does.
 func recordPowerFailure(t *testing.T, db *testbed.Influx, name string, start time.Time, length time.Duration) {
 	t.Helper()
-	must := func(err error) {
-		t.Helper()
-		if err != nil {
-			t.Fatal(err)
-		}
-	}
 	station, err := config.Load("../testdata/logs/station.yaml")
-	must(err)
+	must(t, err)
 	trip, err := station.Scenario("power-failure")
-	must(err)
+	must(t, err)
 	station.Agent.Forecast.Contingencies, station.Agent.Forecast.Ensemble = station.Scenarios, 8
 	truth, err := plant.New(station, plant.Options{Seed: 1})
-	must(err)
+	must(t, err)
 	truth.PlayAt(20*time.Second, trip)
 
 	storage := config.Storage{Dir: t.TempDir()}
 	records, err := store.Open(store.Options{Dir: storage.Dir})
-	must(err)
+	must(t, err)
 	defer records.Close()
 	writer, err := influx.New(influx.Options{
 		InfluxDB: config.InfluxDB{URL: db.URL, Bucket: db.Bucket}, Storage: storage, Station: name, Store: records,
 	})
-	must(err)
+	must(t, err)
 	watcher, err := agent.New(station.Agent, agent.Options{Sink: records})
-	must(err)
-	must(watcher.Replay(t.Context(), start, truth.Samples(length)))
-	must(records.Flush())
+	must(t, err)
+	must(t, watcher.Replay(t.Context(), start, truth.Samples(length)))
+	must(t, records.Flush())
 
 	ctx, stop := context.WithCancel(t.Context())
 	defer stop()
@@ -76,13 +69,7 @@ func TestDashboardQueriesFindTheProductsData(t *testing.T) {
 			Targets []struct{ Query, Alias string }
 		}
 	}
-	text, err := os.ReadFile("../../deploy/grafana/ariete.json")
-	if err == nil {
-		err = json.Unmarshal(text, &dashboard)
-	}
-	if err != nil {
-		t.Fatal(err)
-	}
+	must(t, json.Unmarshal([]byte(readFile(t, "../../deploy/grafana/ariete.json")), &dashboard))
 	const name = "O'Hara (no. 2)"
 	db, start := testbed.InfluxDB(t), time.Now().Add(-time.Hour)
 	recordPowerFailure(t, db, name, start, 7*time.Minute)

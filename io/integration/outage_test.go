@@ -73,15 +73,11 @@ func TestServersFailInTheMiddleOfASurge(t *testing.T) {
 	if len(alarms) < 5 || len(events) == 0 || len(received) != len(events) {
 		t.Errorf("%d alarms; %d of %d events arrived", len(alarms), len(received), len(events))
 	}
-	for query, want := range map[string]int{
+	checkInflux(t, db, map[string]int{
 		`SELECT count(sequence) AS n FROM ariete_alarms`:                          len(alarms),
 		`SELECT count(sequence) AS n FROM ariete_events`:                          len(events),
 		`SELECT count(pressure) AS n FROM ariete_values WHERE element = 'header'`: len(trend),
-	} {
-		if got := influxNumber(db, query); got != float64(want) {
-			t.Errorf("%s gives %v, and the store has %d", query, got, want)
-		}
-	}
+	})
 	if log := s.agent.Output(); strings.Count(log, "MQTT is down") > 5 || strings.Count(log, "InfluxDB is down") > 5 {
 		t.Error("the log repeats itself")
 	}

@@ -18,31 +18,46 @@ import (
 	"ariete/agent"
 	"ariete/io/config"
 	"ariete/io/internal/testbed"
+	"ariete/io/plant"
 	"ariete/io/store"
 )
 
 const (
 	siteTopics = "ariete/river-lift/"
 	siteWait   = 60 * time.Second
+	plantURL   = "tcp://127.0.0.1:5020" // in the station's file; no test uses that port
 )
 
-// site is "ariete run" on the station of the reference logs, with a pymodbus PLC that a test sets by hand.
+// site is "ariete run" on the station of the reference logs.
 type site struct {
 	t       testing.TB
 	station *config.Station
-	plc     *testbed.PLC
+	plc     *testbed.PLC // which a test sets by hand
 	agent   *testbed.Process
 	page    string
 }
 
-// riverLift is that station's file, polling the given PLC.
-func riverLift(t testing.TB, plcURL string) string {
-	text, err := os.ReadFile("../testdata/logs/station.yaml")
+func must(t testing.TB, err error) {
+	t.Helper()
 	if err != nil {
 		t.Fatal(err)
 	}
-	return strings.Replace(string(text), "tcp://127.0.0.1:5020", plcURL, 1)
 }
+
+func readFile(t testing.TB, path string) string {
+	t.Helper()
+	content, err := os.ReadFile(path)
+	must(t, err)
+	return string(content)
+}
+
+// riverLift is that station's file, polling the given PLC. Edits are pairs of old and new text.
+func riverLift(t testing.TB, plcURL string, edits ...string) string {
+	return strings.NewReplacer(append([]string{plantURL, plcURL}, edits...)...).Replace(readFile(t, "../testdata/logs/station.yaml"))
+}
+
+// noSensor is the edit that leaves out the pressure sensor, for a PLC in which nothing would move it.
+var noSensor = []string{"  header.pressure:", "  # header.pressure:"}
 
 // linksTo gives the station file's sections for those of the servers that are not nil.
 func linksTo(broker *testbed.Broker, db *testbed.Influx) (sections string) {
@@ -55,25 +70,39 @@ func linksTo(broker *testbed.Broker, db *testbed.Influx) (sections string) {
 	return sections
 }
 
-// newSite leaves out the pressure sensor, since nothing here would move it. Edits are pairs of old and new text.
+// newSite has a pymodbus PLC, with the pumps running and the valve open.
 func newSite(t testing.TB, sections string, edits ...string) *site {
-	s := &site{t: t, plc: testbed.Modbus(t, testbed.ModbusOptions{})}
-	address := testbed.FreeAddress(t)
-	text := strings.NewReplacer(append(edits, "  header.pressure:", "  # header.pressure:")...).Replace(riverLift(t, s.plc.URL))
-	s.page = "http://" + address
-	s.prepare(text + fmt.Sprintf("http: {listen: %q}\n", address) + sections)
+	return newSiteOn(t, testbed.Modbus(t, testbed.ModbusOptions{}), sections, edits...)
+}
+
+func newSiteOn(t testing.TB, plc *testbed.PLC, sections string, edits ...string) *site {
+	s := &site{t: t, plc: plc}
+	s.prepare(riverLift(t, plc.URL, append(edits, noSensor...)...) + sections)
 	for _, signal := range s.station.Signals {
 		s.plc.SetSignal(signal, cmp.Or(map[string]float64{"sump.level": 102}[signal.Variable], 1))
 	}
 	return s
 }
 
+// newPlantSite has the simulated plant instead, for a station file whose only bus is at plantURL.
+func newPlantSite(t testing.TB, text, sections string) (*site, *plant.Server) {
+	station, err := config.Parse("station.yaml", []byte(text))
+	must(t, err)
+	simulated, err := plant.New(station, plant.Options{Seed: 1})
+	must(t, err)
+	server, err := plant.Serve(simulated, plant.ServeOptions{})
+	must(t, err)
+	t.Cleanup(func() { _ = server.Close() })
+	s := &site{t: t}
+	s.prepare(strings.Replace(text, plantURL, server.URL(station.Buses[0].Name), 1) + sections)
+	return s, server
+}
+
 func (s *site) prepare(text string) {
-	var err error
-	if s.station, err = config.Load(testbed.WriteFile(s.t, "station.yaml", text)); err != nil {
-		s.t.Fatal(err)
-	}
-	s.agent = testbed.Command(s.t, testbed.Binary(s.t), "run", s.station.Path)
+	address := testbed.FreeAddress(s.t)
+	station, err := config.Load(testbed.WriteFile(s.t, "station.yaml", text+fmt.Sprintf("http: {listen: %q}\n", address)))
+	must(s.t, err)
+	s.station, s.page, s.agent = station, "http://"+address, testbed.Command(s.t, testbed.Binary(s.t), "run", station.Path)
 }
 
 // start returns once the agent sees the plant.
@@ -84,6 +113,11 @@ func (s *site) start() {
 		time.Sleep(100 * time.Millisecond)
 		return s.metric(`ariete_quality{quality="blind"}`) == 0
 	})
+}
+
+func (s *site) set(variable string, value float64) {
+	i := slices.IndexFunc(s.station.Signals, func(signal config.Signal) bool { return signal.Variable == variable })
+	s.plc.SetSignal(s.station.Signals[i], value)
 }
 
 func (s *site) setValve(position float64) { s.plc.SetSignal(s.station.Signals[0], position) }
@@ -183,4 +217,14 @@ func influxNumber(db *testbed.Influx, query string) float64 {
 		}
 	}
 	return -1
+}
+
+// checkInflux compares counts with what they should be.
+func checkInflux(t *testing.T, db *testbed.Influx, counts map[string]int) {
+	t.Helper()
+	for query, want := range counts {
+		if got := influxNumber(db, query); got != float64(want) {
+			t.Errorf("%s gives %v, not %d", query, got, want)
+		}
+	}
 }

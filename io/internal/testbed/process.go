@@ -5,7 +5,9 @@ package testbed
 
 import (
 	"bytes"
+	"fmt"
 	"io"
+	"math/rand/v2"
 	"net"
 	"os"
 	"os/exec"
@@ -50,12 +52,13 @@ func Command(t testing.TB, program string, args ...string) *Process {
 	return p
 }
 
-// Find gives a program's path, looking also where Debian and "go install" put servers.
+// Find gives a program's path, looking also where Debian, "go install" and .ci/run put servers.
 func Find(t testing.TB, program string) string {
 	t.Helper()
 	home, _ := os.UserHomeDir()
-	for _, candidate := range []string{program, filepath.Join("/usr/sbin", program), filepath.Join(home, "go", "bin", program)} {
-		if path, err := exec.LookPath(candidate); err == nil {
+	cache, _ := os.UserCacheDir()
+	for _, folder := range []string{"", "/usr/sbin", filepath.Join(home, "go", "bin"), filepath.Join(cache, "ariete-ci", "bin")} {
+		if path, err := exec.LookPath(filepath.Join(folder, program)); err == nil {
 			return path
 		}
 	}
@@ -179,14 +182,23 @@ func Eventually(t testing.TB, within time.Duration, what string, condition func(
 	return time.Since(start)
 }
 
-// FreeAddress is a host:port on loopback where nothing listens.
+var givenPorts sync.Map
+
+// FreeAddress is a host:port on loopback where nothing listens. The port is below those that the system hands out by
+// itself, so no connection takes it before its server starts, or while that is stopped.
 func FreeAddress(t testing.TB) string {
 	t.Helper()
-	address, err := loopback.Probe(loopback.Any)
-	if err != nil {
-		t.Fatal(err)
+	for range 100 {
+		port := 20000 + rand.N(12000)
+		if _, given := givenPorts.LoadOrStore(port, true); given {
+			continue
+		}
+		if address, err := loopback.Probe(fmt.Sprintf("127.0.0.1:%d", port)); err == nil {
+			return address
+		}
 	}
-	return address
+	t.Fatal("no port on loopback is free")
+	return ""
 }
 
 // WriteFile writes a file in a new temporary folder, and gives its path.
