@@ -225,7 +225,7 @@ func TestRandomNetworksConserveWater(t *testing.T) {
 }
 
 func TestTurningPipesRoundChangesNothing(t *testing.T) {
-	worst := 0.0
+	worst, sensitive := 0.0, 0
 	eachNetwork(t, func(d *dice, m *Model) error {
 		scenario := d.manoeuvre()
 		for i := range d.n.Pipes {
@@ -242,21 +242,29 @@ func TestTurningPipesRoundChangesNothing(t *testing.T) {
 			return err
 		}
 		a, b, nodes := m.NewState(), turned.NewState(), m.fixedNodes()+len(d.n.Junctions)
+		control := m.NewState()
+		control.Set(0, control.Value(0)+1e-7) // the first reservoir's level, by the solver's tolerance
+		playControl, _ := control.Play(scenario)
 		playA, _ := a.Play(scenario)
 		playB, _ := b.Play(scenario)
-		// Collapsing voids magnify rounding without bound, so the comparison ends at the first.
+		// Collapsing voids and surging pumps magnify rounding without bound. The comparison ends at the first void,
+		// or when the control shows that the network does so with no pipe turned.
 		for !playA.Done() && !hasVoid(a) {
+			if largestDifference(a.heads[:nodes], control.heads[:nodes]) > 1e-4 {
+				sensitive++
+				break
+			}
 			difference := largestDifference(a.heads[:nodes], b.heads[:nodes])
 			if worst = max(worst, difference); !(difference <= 1e-4) {
 				return fmt.Errorf("heads differ by %.3g m at %.2f s", difference, a.Time())
 			}
-			if err := cmp.Or(playA.Step(), playB.Step()); err != nil {
+			if err := cmp.Or(playA.Step(), playB.Step(), playControl.Step()); err != nil {
 				return err
 			}
 		}
 		return nil
 	})
-	t.Logf("largest difference %.2g m", worst)
+	t.Logf("largest difference %.2g m; %d runs ended early by the control", worst, sensitive)
 }
 
 func hasVoid(s *State) bool {
