@@ -33,14 +33,14 @@ func newAPI(options Options) *api {
 func (a *api) routes() (http.Handler, error) {
 	mux := http.NewServeMux()
 	get := func(route string, answer func(*http.Request) (any, error)) {
-		mux.Handle("GET /api/v1/"+route, a.handle(answer))
+		mount(mux, http.MethodGet, route, a.handle(answer))
 	}
 	post := func(route string, answer func(*http.Request) (any, error)) {
-		mux.Handle("POST /api/v1/"+route, a.handle(answer))
+		mount(mux, http.MethodPost, route, a.handle(answer))
 	}
 	get("station", a.station)
 	get("state", func(*http.Request) (any, error) { return a.view.state(a.Agent.Snapshot()), nil })
-	mux.Handle("GET /api/v1/stream", a.streams)
+	mount(mux, http.MethodGet, "stream", a.streams)
 	get("forecast", a.forecast)
 	post("what-if", a.whatIf)
 	get("alarms", func(*http.Request) (any, error) { return orEmpty(a.Agent.Snapshot().Alarms), nil })
@@ -53,6 +53,9 @@ func (a *api) routes() (http.Handler, error) {
 	if a.Plant != nil {
 		post("demo/operate", a.operate)
 	}
+	mux.HandleFunc("/api/", func(w http.ResponseWriter, r *http.Request) {
+		refuse(http.StatusNotFound, "the API has no route %q", r.URL.Path).write(w)
+	})
 	if a.Health != nil {
 		mux.Handle("GET /healthz", a.Health)
 	}
@@ -68,6 +71,15 @@ func (a *api) routes() (http.Handler, error) {
 		mux.Handle(route, static(name, content))
 	}
 	return mux, err
+}
+
+// mount adds a route of the API, which refuses other methods in JSON as it refuses everything.
+func mount(mux *http.ServeMux, method, route string, handler http.Handler) {
+	mux.Handle(method+" /api/v1/"+route, handler)
+	mux.HandleFunc("/api/v1/"+route, func(w http.ResponseWriter, _ *http.Request) {
+		w.Header().Set("Allow", method)
+		refuse(http.StatusMethodNotAllowed, "this route takes %s", method).write(w)
+	})
 }
 
 // contentTypes does not ask the system, whose table may be missing or wrong.

@@ -64,8 +64,9 @@ func formatCell(cell any) string {
 }
 
 var (
-	// misread matches the start of what a spreadsheet would take for a formula, a number, a date or a truth value.
-	misread = regexp.MustCompile(`(?i)^(\s*[-=+@＝＋－＠0-9.]|[\t\r\n]|(true|false)$|(jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec)[a-z]*[-/ ]?[0-9]+$)`)
+	// misread matches the start of what a spreadsheet would take for a formula, a number, a sum of money, a date,
+	// a truth value or an error.
+	misread = regexp.MustCompile(`(?i)^(\s*[-=+@＝＋－＠0-9.(#\p{Sc}]|[\t\r\n]|(true|false)$|(jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec)[a-z]*[-/ ]?[0-9]+$)`)
 	// laterFormula matches a formula that would begin a cell where the list separator is a semicolon or a tab.
 	laterFormula = regexp.MustCompile(`([;\t\r\n][ "]*)([-=+@])`)
 )
