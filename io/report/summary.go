@@ -153,11 +153,17 @@ func (r *Recorder) judgeJunctions(s *Summary) {
 	}
 }
 
+// worse says whether a finding displaces another, given how much more room it leaves and how much later it came.
+// Of two that are equal the earlier counts, since that is where the wave began.
+func worse(moreRoom, later float64) bool {
+	return moreRoom < -sameValue || moreRoom <= sameValue && later < 0
+}
+
 func (s *Summary) widen(low, high Finding) {
-	if s.Lowest == nil || low.Pressure < s.Lowest.Pressure-sameValue {
+	if s.Lowest == nil || worse(low.Pressure-s.Lowest.Pressure, low.Time-s.Lowest.Time) {
 		s.Lowest = &low
 	}
-	if s.Highest == nil || high.Pressure > s.Highest.Pressure+sameValue {
+	if s.Highest == nil || worse(s.Highest.Pressure-high.Pressure, high.Time-s.Highest.Time) {
 		s.Highest = &high
 	}
 }
@@ -166,7 +172,7 @@ func (s *Summary) widen(low, high Finding) {
 const atLimit = 1e-6
 
 func keepWorst(worst **Check, finding Finding, limit, margin float64) {
-	if *worst == nil || margin < (*worst).Margin {
+	if *worst == nil || worse(margin-(*worst).Margin, finding.Time-(*worst).Time) {
 		*worst = &Check{Passed: margin >= -atLimit, Limit: limit, Margin: margin, Finding: finding}
 	}
 }

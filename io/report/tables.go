@@ -110,8 +110,7 @@ func (r *Recorder) pipeResults(s *Summary) *table {
 	var rows []row
 	for i, grid := range r.model.Grid() {
 		pipe, places := r.model.Network().Pipes[i], r.envelope.places[grid.First:grid.First+grid.Count]
-		low := slices.MinFunc(places, func(a, b solver.PlaceEnvelope) int { return cmp.Compare(lowestPressure(a), lowestPressure(b)) })
-		high := slices.MaxFunc(places, func(a, b solver.PlaceEnvelope) int { return cmp.Compare(highestPressure(a), highestPressure(b)) })
+		low, high := extremesOf(places)
 		aboveVapour := lowestPressure(low) - s.VapourPressure
 		margin := aboveVapour - max(s.Checks.Vapour.Required, solver.VapourTolerance)
 		var aboveMinimum, belowRating *float64
@@ -133,6 +132,20 @@ func (r *Recorder) pipeResults(s *Summary) *table {
 		t.add(row.cells...)
 	}
 	return t
+}
+
+// extremesOf finds the places with the lowest and the highest pressure.
+func extremesOf(places []solver.PlaceEnvelope) (low, high solver.PlaceEnvelope) {
+	low, high = places[0], places[0]
+	for _, p := range places {
+		if worse(lowestPressure(p)-lowestPressure(low), p.MinHead.Time-low.MinHead.Time) {
+			low = p
+		}
+		if worse(highestPressure(high)-highestPressure(p), p.MaxHead.Time-high.MaxHead.Time) {
+			high = p
+		}
+	}
+	return low, high
 }
 
 func (r *Recorder) gridTables() []table {
