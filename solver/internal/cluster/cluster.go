@@ -123,7 +123,7 @@ type Effort struct {
 
 // The efforts for a time step and for a steady state.
 var (
-	Transient = Effort{tolerance: 1e-7, passes: 12, rounds: 20, lenient: true}
+	Transient = Effort{tolerance: 1e-7, passes: 50, rounds: 20, lenient: true}
 	Steady    = Effort{tolerance: 1e-11, passes: 80, rounds: 3000}
 )
 

@@ -16,7 +16,7 @@ func (s *System) relax(effort Effort) bool {
 			b := &s.Branches[i]
 			b.anchor, b.pull = b.Flow, max(firmness, 1)*100*leastSlope/b.scale+firmness*b.Droop
 		}
-		if !s.descend() {
+		if !s.descend(firmness < 1) {
 			if firmness *= 8; firmness > 1e4 {
 				return false
 			}
@@ -44,8 +44,9 @@ func (s *System) relax(effort Effort) bool {
 // farthest bounds a head, in metres. Water pushed into a shut pipe gets there, and has no solution.
 const farthest = 1e9
 
-// descend balances the nodes, with the flows following the heads.
-func (s *System) descend() bool {
+// descend balances the nodes, with the flows following the heads. Under a weak pull a law may still fall, so
+// that its flow jumps and no head balances it. Descent then gives up at the first jump.
+func (s *System) descend(weak bool) bool {
 	s.follow()
 	for range 200 {
 		if s.balanced() {
@@ -68,14 +69,16 @@ func (s *System) descend() bool {
 				longest = min(longest, -0.9999*n.Margin/n.change)
 			}
 		}
-		s.search(min(longest, 1e3))
+		if !s.search(min(longest, 1e3)) && weak {
+			return s.balanced()
+		}
 	}
 	return false
 }
 
 // search moves the margins along their changes, at most longest times, to near where the function
-// that descend lowers stops falling.
-func (s *System) search(longest float64) {
+// that descend lowers stops falling. It says whether it found such a place, and not a jump.
+func (s *System) search(longest float64) bool {
 	slopeAt := func(t float64) (slope float64) {
 		for i := range s.Nodes {
 			n := &s.Nodes[i]
@@ -93,7 +96,7 @@ func (s *System) search(longest float64) {
 	for try := range 100 {
 		slope := slopeAt(t)
 		if math.Abs(slope) <= -0.05*start || (slope < 0 && t == longest) {
-			return
+			return true
 		}
 		if slope < 0 {
 			low, atLow = t, slope
@@ -104,7 +107,7 @@ func (s *System) search(longest float64) {
 		case math.IsInf(high, 1):
 			t = min(4*t, longest)
 		case high-low <= 1e-15*high:
-			return
+			return false
 		case try%3 == 0:
 			t = low + (high-low)*atLow/(atLow-atHigh)
 		case high > 16*low:
@@ -113,6 +116,7 @@ func (s *System) search(longest float64) {
 			t = (low + high) / 2
 		}
 	}
+	return false
 }
 
 // follow sets every flow from the heads, and builds the linear system there. An imbalance that is only
