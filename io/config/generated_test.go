@@ -22,8 +22,10 @@ var update = flag.Bool("update", false, "rewrite the JSON Schema and the manual'
 
 const (
 	schemaPath = "../../configs/station.schema.json"
-	manualPath = "../../docs/station-file.md"
+	wordsPath  = "testdata/version1/words.txt"
 )
+
+var manualPaths = []string{"../../docs/station-file.md", "../../docs/hydraulic-keys.md", "../../docs/live-keys.md"}
 
 func read(t *testing.T, path string) string {
 	t.Helper()
@@ -114,6 +116,51 @@ func TestSchemaAgreesWithTheReader(t *testing.T) {
 		bad := strings.Replace(good, right, wrong, 1)
 		if _, err := Parse("s.yaml", []byte(bad)); err == nil || validate(bad) == nil {
 			t.Errorf("%s: the reader says %v, and the schema %v", wrong, err, validate(bad))
+		}
+	}
+}
+
+// vocabularyOf gathers the keys of each block, and the choices of each key, by their paths.
+func vocabularyOf(f form, path string, words map[string][]string) {
+	switch f := f.(type) {
+	case *block:
+		for _, k := range f.keys {
+			if words[path] = append(words[path], k.name); k.required {
+				words[path+"(required)"] = append(words[path+"(required)"], k.name)
+			}
+			vocabularyOf(k.form, strings.TrimPrefix(path+"."+k.name, "file."), words)
+		}
+	case section:
+		vocabularyOf(f.block, path, words)
+	case either:
+		vocabularyOf(f.single, path, words)
+		vocabularyOf(f.compound, path, words)
+	case choice:
+		words[path] = f
+	}
+}
+
+// Keys and choices may be added, but none of version 1 may go, and no block of it may come to require another key.
+func TestVersion1KeepsItsWords(t *testing.T) {
+	words := map[string][]string{}
+	vocabularyOf(stationFile, "file", words)
+	promised := map[string][]string{}
+	for line := range strings.Lines(read(t, wordsPath)) {
+		if path, list, ok := strings.Cut(line, ":"); ok && line[0] != '#' {
+			promised[path] = strings.Fields(list)
+		}
+	}
+	for path, list := range promised {
+		required := path + "(required)"
+		for _, word := range list {
+			if !slices.Contains(words[path], word) && !strings.HasSuffix(path, "(required)") {
+				t.Errorf("%s has lost %q", path, word)
+			}
+		}
+		for _, word := range words[required] {
+			if !slices.Contains(promised[required], word) {
+				t.Errorf("%s now requires %q", path, word)
+			}
 		}
 	}
 }
@@ -214,7 +261,7 @@ func materialTable() string {
 func TestManualIsCurrent(t *testing.T) {
 	var covered []string
 	generated := regexp.MustCompile(`(?s)<!-- generated: (\S+) -->\n.*?<!-- end -->`)
-	keepCurrent(t, manualPath, generated.ReplaceAllStringFunc(read(t, manualPath), func(old string) string {
+	refresh := func(old string) string {
 		name := generated.FindStringSubmatch(old)[1]
 		covered = append(covered, name)
 		table := map[string]func() string{"units": unitTable, "materials": materialTable}[name]
@@ -222,7 +269,10 @@ func TestManualIsCurrent(t *testing.T) {
 			table = func() string { return keyTable(name) }
 		}
 		return "<!-- generated: " + name + " -->\n" + table() + "<!-- end -->"
-	}))
+	}
+	for _, path := range manualPaths {
+		keepCurrent(t, path, generated.ReplaceAllStringFunc(read(t, path), refresh))
+	}
 	for _, k := range stationFile.keys[2:] {
 		if !slices.Contains(covered, k.name) && k.name != "feed_tanks" { // which has a surge tank's keys
 			t.Errorf("the manual has no table for %s", k.name)

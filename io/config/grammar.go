@@ -58,6 +58,8 @@ type block struct {
 	build func(*record)
 	// private keeps the file's own text out of messages, since a slip may have put a password anywhere in the block.
 	private bool
+	// sharedAs names the block in the JSON Schema, if several sections have it.
+	sharedAs string
 }
 
 // record is a block as read.
@@ -184,7 +186,7 @@ func (rec *record) refuseKey(e entry, free []string, private bool) (meant string
 		rec.reader.fail(at, "a comma cuts a number in two before %q; write decimals with a point, and thousands without a mark", e.name)
 	default:
 		rec.reader.fail(at, "unknown key %q%s", e.name, rec.advice(keyword(e.name), free))
-		return rec.nearest(keyword(e.name), free)
+		return suggest.Nearest(keyword(e.name), free)
 	}
 	rec.spoilt = rec.spoilt || rec.inNetwork
 	return ""
@@ -240,6 +242,9 @@ func (rec *record) has(name string) bool {
 func (rec *record) known(names ...string) bool {
 	return !slices.ContainsFunc(names, func(name string) bool { return rec.values[name] == nil })
 }
+
+// faulty says whether a key is given, but wrongly.
+func (rec *record) faulty(name string) bool { return rec.has(name) && !rec.known(name) }
 
 // needs reports a key that is given without the others that it depends on.
 func (rec *record) needs(name string, others ...string) {
@@ -308,6 +313,11 @@ func (s section) read(r *reader, at spot, n *node) any {
 		if len(e.name) > maxNameBytes {
 			r.fail(spot{line: e.line}, "a %s's name is longer than the limit of %d bytes", s.noun, maxNameBytes)
 			continue
+		}
+		if e.value.shape == scalarShape && !e.value.null && s.block.index(keyword(e.name)) >= 0 {
+			r.fail(at.at(e.line), "needs a name for the %s, as in NAME: {%s: …}, with its keys indented below the name", s.noun, e.name)
+			r.lostSection = r.lostSection || r.inNetwork
+			return nil
 		}
 		r.checkName(here, e.name)
 		if s.block.readNamed(r, here, e.name, e.value) == nil {

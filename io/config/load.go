@@ -56,10 +56,11 @@ type reader struct {
 	root    *record
 	size    int // values read, against maxValues
 
-	guessed, warnedOfGuess bool // about the code page
-	inLink                 bool // within a section that only "run" uses
-	inNetwork              bool // within a section that describes the hydraulics
-	spoilt                 bool // a mistake leaves the steady state unknown
+	guessed       []int // the lines whose code page was guessed
+	warnedOfGuess bool
+	inLink        bool // within a section that only "run" uses
+	inNetwork     bool // within a section that describes the hydraulics
+	spoilt        bool // a mistake leaves the steady state unknown
 
 	elements    map[string]*element
 	order       []*element
@@ -131,6 +132,9 @@ func (r *reader) compile() {
 		return
 	}
 	for _, problem := range model.Warnings() {
+		if e := r.elements[problem.Element]; e != nil && e.faulty(problem.Key) {
+			continue // the solver never saw that key
+		}
 		// Warnings that differ only in their figures and names count as one kind.
 		words := strings.SplitAfterN(problem.Message, " ", 3)
 		opening := strings.Join(words[:len(words)-1], "")
@@ -138,6 +142,7 @@ func (r *reader) compile() {
 	}
 	r.station.Model, r.station.Agent.Model = model, model
 	r.checkEffort(model)
+	r.doubtSteadyState(model)
 }
 
 func (r *reader) locate(problem solver.Problem) spot {

@@ -19,6 +19,9 @@ var reservoirBlock = &block{
 	},
 	build: func(rec *record) {
 		rec.declare(rec.name, solver.KindReservoir).setsHead = true
+		if level, pipe := rec.number("level"), rec.number("elevation"); rec.known("level", "elevation") && level < pipe {
+			rec.warn("level", "is %s m, below the pipe at %s m, which would draw air; it is an elevation above the datum, and not a depth", figure(level), figure(pipe))
+		}
 		rec.station.Network.Reservoirs = append(rec.station.Network.Reservoirs, solver.Reservoir{
 			Name: rec.name, Level: rec.number("level"), Elevation: rec.number("elevation"),
 			EntranceLoss: rec.optional("entrance_loss"), ExitLoss: rec.optional("exit_loss"),
@@ -91,7 +94,7 @@ func buildPipe(rec *record) {
 		at := rec.spotOf("wall")
 		at.key = "the wave speed of this wall"
 		waveSpeed.judge(rec.reader, at, pipe.WaveSpeed, figure(math.Round(pipe.WaveSpeed))+" m/s", "")
-		if w.Thickness > pipe.Diameter {
+		if w.Thickness > pipe.Diameter && wallThickness.isLikely(w.Thickness) {
 			wall.warn("thickness", "is %s m, more than the diameter; check its unit", figure(w.Thickness))
 		}
 	}
@@ -168,6 +171,8 @@ func buildProfile(rec *record, from, to *element) solver.Curve {
 var (
 	modulus = between(unit.Modulus, 1e5, 1e13).likely(1e8, 3e11).meant("GPa", "MPa")
 	poisson = between(unit.Number, 0, 0.5)
+
+	wallThickness = positive(unit.Length).likely(2e-4, 0.6).meant("mm")
 )
 
 func materialNames() choice {
@@ -179,9 +184,10 @@ func materialNames() choice {
 }
 
 var wallBlock = &block{
+	sharedAs: "wall",
 	keys: []key{
 		may("material", materialNames(), "It gives the modulus and Poisson's ratio. A tunnel's liner is steel unless another is named."),
-		may("thickness", positive(unit.Length).likely(2e-4, 0.6).meant("mm"), "The thickness of the wall, or of a tunnel's steel liner."),
+		may("thickness", wallThickness, "The thickness of the wall, or of a tunnel's steel liner."),
 		may("modulus", modulus, "Young's modulus, instead of the material's."),
 		may("poisson", poisson, "Poisson's ratio, instead of the material's, or 0.3 with none."),
 		may("restraint", choiceOf(solver.AnchoredThroughout, solver.AnchoredAtOneEnd, solver.ExpansionJoints), "How the pipe is held along its axis. A buried main is anchored.").or("anchored"),

@@ -84,6 +84,9 @@ func buildPump(rec *record) {
 			rec.fail("rated_torque", "is %.4g N m, but the rated flow and head take %.4g N m without any loss; all are for one unit", pump.RatedTorque, ideal)
 		}
 	}
+	if rec.known("rated_flow", "rated_head", "rated_speed") {
+		doubtInertia(rec, pump)
+	}
 	if rec.known("rated_flow", "rated_head", "curve") {
 		checkPumpCurve(rec, pump)
 	}

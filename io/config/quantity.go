@@ -6,9 +6,11 @@ import (
 	"slices"
 	"strconv"
 	"strings"
+	"time"
 
 	"ariete/io/internal/suggest"
 	"ariete/io/internal/unit"
+	"ariete/solver"
 )
 
 // huge bounds every quantity that has no bound of its own, so that no product of a few of them overflows.
@@ -180,6 +182,21 @@ func (q quantity) bound(value float64) string {
 
 func (q quantity) inSI(value float64) string {
 	return strings.TrimSpace(figure(value) + " " + q.dimension.Bare())
+}
+
+// ParseTime reads a span of time as a station file writes it, such as "0.1", "100 ms" or "2 min", or as Go does, such as "1m30s".
+func ParseTime(text string) (time.Duration, error) {
+	digits, unitName := unit.Split(text)
+	number, isNumber := unit.Parse(digits, unit.Either)
+	conversion, isTime := unit.Time.Find(unitName, solver.Site{})
+	seconds := conversion.ToSI(number)
+	if span, err := time.ParseDuration(text); err == nil {
+		seconds, isNumber, isTime = span.Seconds(), true, true
+	}
+	if !isNumber || !isTime || seconds < 0 || seconds > maxDuration {
+		return 0, fmt.Errorf("%.40q is not a time of up to %s days; write seconds, or add a unit, as in 100ms or 2min", text, figure(maxDuration/86400))
+	}
+	return time.Duration(seconds*float64(time.Second) + 0.5), nil
 }
 
 // figure writes a number for a message.

@@ -21,11 +21,27 @@ var scenarioBlock = &block{
 	},
 	build: func(rec *record) {
 		rec.checkTopicLevel(rec.spot, rec.name)
+		for _, action := range get[[]solver.Action](rec, "inputs") {
+			if start := startOf(action.Law); rec.known("duration") && start >= rec.number("duration") {
+				rec.warn("duration", "is %s s, so the run ends before %s moves at %s s", figure(rec.number("duration")), action.Variable, figure(start))
+			}
+		}
 		rec.scenarios = append(rec.scenarios, rec)
 		rec.station.Scenarios = append(rec.station.Scenarios, solver.Scenario{
 			Name: rec.name, Duration: rec.number("duration"), Actions: get[[]solver.Action](rec, "inputs"),
 		})
 	},
+}
+
+// startOf is the time at which a law takes its input over.
+func startOf(law solver.Law) float64 {
+	switch law := law.(type) {
+	case solver.Ramp:
+		return law.Start
+	case solver.Points:
+		return law[0][0]
+	}
+	return 0
 }
 
 // checkEffort refuses a scenario that would never end on the grid that was laid.

@@ -3,7 +3,9 @@ package config
 import (
 	"encoding/json"
 	"fmt"
+	"maps"
 	"regexp"
+	"slices"
 	"strings"
 
 	"ariete/io/internal/unit"
@@ -12,32 +14,70 @@ import (
 // object is a piece of JSON Schema.
 type object = map[string]any
 
+// definition is a piece of schema that many keys share. It is written once, under $defs.
+type definition struct {
+	name   string
+	schema object
+}
+
+// shared refers to a definition. Draft 7, which editors know best, ignores what stands beside a bare $ref.
+func shared(name string, schema object) object {
+	return object{"allOf": []any{definition{name, schema}}}
+}
+
 // Schema is the JSON Schema of the station file, for editors. It knows the keys, the choices and the ranges in their
 // usual spelling; only Load knows the rest.
 func Schema() []byte {
-	schema := stationFile.schema()
-	schema["$schema"] = "http://json-schema.org/draft-07/schema#"
-	schema["title"] = "Ariete station file"
-	schema["type"] = "object"
-	schema["definitions"] = object{
-		"environment": object{"type": "string", "pattern": `\$\{\w+(:-[^}]*)?\}`},
-		"file":        object{"type": "string", "pattern": `\.(csv|CSV|tsv|txt|dat)$`},
-	}
-	var text strings.Builder
-	encoder := json.NewEncoder(&text)
-	encoder.SetEscapeHTML(false)
-	encoder.SetIndent("", " ")
-	if err := encoder.Encode(schema); err != nil {
-		panic(err) // the tables hold only text and finite numbers
-	}
-	return []byte(text.String())
+	schema, definitions := stationFile.schema(), object{}
+	schema["$schema"], schema["title"] = "http://json-schema.org/draft-07/schema#", "Ariete station file"
+	hoist(schema, definitions)
+	schema["$defs"] = definitions
+	return []byte(layOut(schema, "") + "\n")
 }
 
-func anyOf(options ...object) object { return object{"anyOf": options} }
+// hoist moves each definition within a piece of schema out of it, and leaves a reference.
+func hoist(value any, definitions object) any {
+	switch v := value.(type) {
+	case definition:
+		definitions[v.name] = hoist(v.schema, definitions)
+		return object{"$ref": "#/$defs/" + v.name}
+	case object:
+		for name, inner := range v {
+			v[name] = hoist(inner, definitions)
+		}
+	case []any:
+		for i, inner := range v {
+			v[i] = hoist(inner, definitions)
+		}
+	}
+	return value
+}
+
+// layOut writes JSON with a line to each key of the station file.
+func layOut(value any, indent string) string {
+	var flat strings.Builder
+	encoder := json.NewEncoder(&flat)
+	encoder.SetEscapeHTML(false)
+	if err := encoder.Encode(value); err != nil {
+		panic(err) // the tables hold only text and finite numbers
+	}
+	const longestLine = 400
+	o, isObject := value.(object)
+	if !isObject || flat.Len() < longestLine {
+		return strings.TrimSpace(flat.String())
+	}
+	var lines []string
+	for _, name := range slices.Sorted(maps.Keys(o)) {
+		lines = append(lines, fmt.Sprintf("%s %q: %s", indent, name, layOut(o[name], indent+" ")))
+	}
+	return "{\n" + strings.Join(lines, ",\n") + "\n" + indent + "}"
+}
+
+func anyOf(options ...any) object { return object{"anyOf": options} }
 
 var (
-	fromEnvironment = object{"$ref": "#/definitions/environment"}
-	fromFile        = object{"$ref": "#/definitions/file"}
+	fromEnvironment = definition{"environment", object{"type": "string", "pattern": `\$\{\w+(:-[^}]*)?\}`}}
+	fromFile        = definition{"file", object{"type": "string", "pattern": `\.(csv|CSV|tsv|txt|dat)$`}}
 )
 
 func (b *block) schema() object {
@@ -58,9 +98,9 @@ func (b *block) schema() object {
 	if required != nil {
 		schema["type"], schema["required"] = "object", required
 	}
-	var rules []object
+	var rules []any
 	for _, g := range b.groups {
-		var each []object
+		var each []any
 		for _, name := range g.keys {
 			each = append(each, object{"type": "object", "required": []string{name}})
 		}
@@ -72,6 +112,9 @@ func (b *block) schema() object {
 	}
 	if rules != nil {
 		schema["allOf"] = rules
+	}
+	if b.sharedAs != "" {
+		return shared(b.sharedAs, schema)
 	}
 	return schema
 }
@@ -92,9 +135,9 @@ func (q quantity) schema() object {
 		pattern = "^PN ?[0-9.]+$|" + pattern
 	}
 	if q.needsUnit {
-		return anyOf(object{"type": "string", "pattern": pattern + "$"}, fromEnvironment)
+		return shared(q.dimension.Name+"-with-unit", anyOf(object{"type": "string", "pattern": pattern + "$"}, fromEnvironment))
 	}
-	number := object{"type": "number"}
+	number := shared(q.dimension.Name, anyOf(object{"type": []string{"number", "string"}, "pattern": pattern + "?$"}, fromEnvironment))
 	switch {
 	case q.positive:
 		number["exclusiveMinimum"] = 0
@@ -104,18 +147,18 @@ func (q quantity) schema() object {
 	if q.most < huge {
 		number["maximum"] = q.most
 	}
-	return anyOf(number, object{"type": "string", "pattern": pattern + "?$"}, fromEnvironment)
+	return number
 }
 
 // anyQuantity describes a value whose dimension depends on its variable. Only the schema uses it.
 type anyQuantity struct{ text }
 
 func (anyQuantity) schema() object {
-	return anyOf(object{"type": []string{"number", "boolean"}}, object{"type": "string", "pattern": numberPattern}, fromEnvironment)
+	return shared("value", anyOf(object{"type": []string{"number", "boolean", "string"}, "pattern": numberPattern}, fromEnvironment))
 }
 
 func (t rows) schema() object {
-	var columns []object
+	var columns []any
 	for _, c := range t.columns {
 		columns = append(columns, c.form.schema())
 	}
@@ -131,8 +174,10 @@ func (inputs) schema() object {
 	return object{"type": []string{"object", "null"}, "additionalProperties": law{value: anyQuantity{}}.schema()}
 }
 
-func (text) schema() object    { return object{"type": []string{"string", "number"}} }
-func (boolean) schema() object { return anyOf(object{"type": "boolean"}, fromEnvironment) }
+func (text) schema() object { return object{"type": []string{"string", "number"}} }
+func (boolean) schema() object {
+	return shared("boolean", anyOf(object{"type": "boolean"}, fromEnvironment))
+}
 func (c choice) schema() object {
 	return anyOf(object{"enum": []string(c)}, fromEnvironment)
 }

@@ -61,6 +61,7 @@ func init() {
 			rec.checkName(rec.spotOf("station"), s.Name)
 			rec.checkTopicLevel(rec.spotOf("station"), s.Name)
 		}
+		rec.checkLimitSwitches()
 		if !rec.has("storage") {
 			storageBlock.read(rec.reader, spot{}, &node{null: true})
 		}

@@ -12,6 +12,7 @@ import (
 	"ariete/io/internal/suggest"
 	"ariete/io/internal/unit"
 	"ariete/io/table"
+	"ariete/solver"
 )
 
 var (
@@ -281,6 +282,24 @@ func checkAgainstOthers(rec *record, signal Signal) {
 		case int(signal.Address) < end(other) && int(other.Address) < end(signal) && (signal.Address != other.Address || end(signal) != end(other)):
 			rec.reader.warn(rec.spot, "its registers overlap those of %s on line %d; a 32-bit value takes two, and a 64-bit value four", other.Variable, line)
 			return
+		}
+	}
+}
+
+// checkLimitSwitches reports a valve whose position the agent could neither read nor reckon.
+func (r *reader) checkLimitSwitches() {
+	mapped := map[string]bool{}
+	for _, signal := range r.station.Signals {
+		mapped[signal.Variable] = true
+	}
+	for _, e := range r.order {
+		reads := func(quantity string) bool { return mapped[e.name+"."+quantity] }
+		switch {
+		case !reads("opened") && !reads("closed"), reads("position"), reads("target"), e.has("stroke_time"):
+		case e.kind == solver.KindValve:
+			r.postpone(e.spotOf("stroke_time"), "is missing, and the only signals of this valve are limit switches")
+		default:
+			r.postpone(e.spot, "has limit switches, but no signal for its position or its target")
 		}
 	}
 }

@@ -3,7 +3,7 @@
 #     ariete simulate FILE --scenario power-failure --out results
 # A bare number is SI, and any quantity may carry a unit: 24 in, 900 m3/h, 150 psi.
 # Levels and elevations are above one datum, and pressures are gauge. The manual's page
-# station-file.md lists every key, and "ariete init --schema" writes a schema for your editor.
+# station-file.md leads to every key, and "ariete init --schema" writes a schema for your editor.
 version: 1
 station: my-station          # its name in MQTT topics and in InfluxDB
 

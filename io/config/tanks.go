@@ -7,7 +7,7 @@ import (
 	"ariete/solver"
 )
 
-var connectionKey = may("connection", &block{keys: []key{
+var connectionKey = may("connection", &block{sharedAs: "connection", keys: []key{
 	need("diameter", bore, "The inner diameter of the connecting pipe or orifice."),
 	may("length", nonNegative(unit.Length).upTo(1e5), "Its length, which gives it inertia and friction.").or("0"),
 	may("friction_factor", frictionFactor, "Darcy's factor.").or("0"),
@@ -49,8 +49,11 @@ func tankBlock(kind solver.Kind, level key) *block {
 	}
 }
 
-// floor is the bottom of a tank or vessel, where that is known.
+// floor checks the bottom of a tank or vessel, and gives it where it is known.
 func floor(rec *record, junction *element) (float64, bool) {
+	if height, known := junction.height(); known {
+		doubtDatum(rec, "bottom", "its junction", height)
+	}
 	if rec.has("bottom") {
 		return rec.number("bottom"), rec.known("bottom")
 	}

@@ -8,7 +8,7 @@ import (
 )
 
 var tlsKey = may("tls", &block{
-	private: true,
+	private: true, sharedAs: "tls",
 	keys: []key{
 		may("ca", path{}, "A PEM file of the authorities to trust. Without it, the system's."),
 		may("cert", path{}, "A PEM file of this side's certificate."),

@@ -23,7 +23,7 @@ func (r *reader) value(f form, at spot, n *node) any {
 	if n.shape != scalarShape {
 		return f.read(r, at, n)
 	}
-	if !r.checkEncoding(at, n.text) {
+	if !r.checkEncoding(at, n.line, n.text) {
 		return nil
 	}
 	if !strings.Contains(n.text, "${") {
@@ -57,13 +57,13 @@ func (r *reader) value(f form, at spot, n *node) any {
 }
 
 // checkEncoding reports text that came from bytes of an unknown code page.
-func (r *reader) checkEncoding(at spot, text string) bool {
+func (r *reader) checkEncoding(at spot, line int, text string) bool {
 	switch {
-	case !r.guessed:
+	case len(r.guessed) == 0:
 	case strings.ContainsRune(text, table.Unreadable):
 		r.fail(at, "holds text that is not UTF-8; %s", table.EncodingAdvice)
 		return false
-	case !r.warnedOfGuess && strings.ContainsFunc(text, func(c rune) bool { return c > unicode.MaxASCII }):
+	case !r.warnedOfGuess && strings.ContainsFunc(text, func(c rune) bool { return c > unicode.MaxASCII }) && slices.Contains(r.guessed, line):
 		r.warnedOfGuess = true
 		r.warn(spot{line: at.line}, "the file is not UTF-8, and was read as Windows-1252; if that is wrong, %s", table.EncodingAdvice)
 	}
@@ -71,7 +71,7 @@ func (r *reader) checkEncoding(at spot, text string) bool {
 }
 
 func (r *reader) checkName(at spot, name string) {
-	if r.checkEncoding(at, name) && (strings.TrimSpace(name) == "" || strings.ContainsFunc(name, unicode.IsControl)) {
+	if r.checkEncoding(at, at.line, name) && (strings.TrimSpace(name) == "" || strings.ContainsFunc(name, unicode.IsControl)) {
 		r.fail(at, "a name must be printable text on one line")
 	}
 }
@@ -125,6 +125,10 @@ type path struct{ text }
 
 func (path) read(r *reader, at spot, n *node) any {
 	if !r.scalar(at, n, "a path") {
+		return nil
+	}
+	if strings.HasPrefix(n.text, "~/") {
+		r.fail(at, `starts with "~", which only a shell knows; write the whole path, or "${HOME}/…"`)
 		return nil
 	}
 	return r.resolve(n.text)
@@ -185,11 +189,15 @@ func (w whole) read(r *reader, at spot, n *node) any {
 		return nil
 	}
 	value, ok := plainNumber(n.text)
-	if !ok || value != math.Trunc(value) || value < float64(w.least) || value > float64(w.most) {
+	switch {
+	case ok && value == math.Trunc(value) && value >= float64(w.least) && value <= float64(w.most):
+		return int(value)
+	case w.least == w.most:
+		r.fail(at, "must be %d, and is %s", w.least, n.shown())
+	default:
 		r.fail(at, "must be a whole number from %d to %d, and is %s", w.least, w.most, n.shown())
-		return nil
 	}
-	return int(value)
+	return nil
 }
 
 func plainNumber(text string) (float64, bool) {

@@ -14,8 +14,8 @@ var (
 		may("rated_loss", positive(unit.Head), "The head lost at that flow."),
 		may("diameter", bore, "The diameter, with `loss_coefficient`."),
 		may("loss_coefficient", positive(unit.Number), "Velocity heads lost in the open valve."),
-		may("kv", positive(unit.Number), "The flow in m³/h at a loss of 1 bar."),
-		may("cv", positive(unit.Number), "The flow in US gpm at a loss of 1 psi."),
+		may("kv", positive(unit.Kv), "The flow in m³/h at a loss of 1 bar."),
+		may("cv", positive(unit.Cv), "The flow in US gpm at a loss of 1 psi."),
 	}
 	sizeGroup = oneOf("rated_flow", "loss_coefficient", "kv", "cv")
 )
@@ -88,6 +88,7 @@ func valveTable(rec *record) solver.Curve {
 }
 
 var bypassBlock = &block{
+	sharedAs: "bypass",
 	keys: slices.Concat(sizeKeys, []key{
 		may("closing_time", seconds.likely(0, 600), "How long it stays open after the flow reverses. Without dynamics it shuts as the flow stops."),
 		may("reverse_velocity", rows{fewest: 1, columns: []column{

@@ -48,7 +48,7 @@ func scan(path string, data []byte, encoding string, notes *notebook) (*source, 
 	if err != nil {
 		return nil, fmt.Errorf("%s: %w", path, err)
 	}
-	s := &source{path: path, sections: map[string][]row{}, guessed: text.Guessed}
+	s := &source{path: path, sections: map[string][]row{}, guessed: len(text.Guessed) > 0}
 	section := ""
 	for i, whole := range strings.Split(text.Content, "\n") {
 		line, _, _ := strings.Cut(whole, ";")

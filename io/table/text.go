@@ -37,9 +37,9 @@ const EncodingAdvice = `save the file as UTF-8, or name its code page on the fir
 type Text struct {
 	// Content is UTF-8 in composed form. Each line ends in "\n" and keeps its number.
 	Content string
-	// Guessed says that some bytes were not UTF-8. Those that look like Western text were read as Windows-1252,
+	// Guessed lists the lines whose bytes were not UTF-8. Those that look like Western text were read as Windows-1252,
 	// and the others became Unreadable. Neither matters in a comment; elsewhere, warn of the first and refuse the second.
-	Guessed bool
+	Guessed []int
 }
 
 // Decode turns a file's bytes into text. The encoding is that of a byte-order mark, else the one named (such as
@@ -50,14 +50,19 @@ func Decode(data []byte, encodingName string) (Text, error) {
 		return Text{}, err
 	}
 	var content strings.Builder
+	var guessed []int
 	content.Grow(len(data) + 1)
 	for {
+		lines.guessed = false
 		line, err := lines.next()
 		if errors.Is(err, io.EOF) {
-			return Text{content.String(), lines.guessed}, nil
+			return Text{content.String(), guessed}, nil
 		}
 		if err != nil {
 			return Text{}, fmt.Errorf("line %d: %w", lines.number, err)
+		}
+		if lines.guessed {
+			guessed = append(guessed, lines.number)
 		}
 		content.WriteString(line)
 		content.WriteByte('\n')

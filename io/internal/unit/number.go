@@ -21,9 +21,11 @@ const (
 
 var (
 	leadingNumber = regexp.MustCompile(`^[-+]?(?:\d{1,3}(?:[ '_]\d{3})+\b[\d.,]*|[.,]?\d[\d.,]*)(?:[eE][-+]?\d+)?`)
-	typography    = strings.NewReplacer("−", "-", "–", "-", "’", "'")
-	spacing       = strings.NewReplacer(" ", "", "'", "", "_", "")
-	grouped       = map[Mark]*regexp.Regexp{
+	// surveyed is a chainage as drawings give it, in thousands and units: 1+250.5 or PK 1+250.5 is 1250.5.
+	surveyed   = regexp.MustCompile(`^(?i:pk|km|k|ch|sta)?\.? ?(\d{1,4})\+(\d{3})\b`)
+	typography = strings.NewReplacer("−", "-", "–", "-", "’", "'")
+	spacing    = strings.NewReplacer(" ", "", "'", "", "_", "")
+	grouped    = map[Mark]*regexp.Regexp{
 		Point: regexp.MustCompile(`^[-+]?[1-9]\d{0,2}(?:,\d{3})+(?:\.\d*)?$`),
 		Comma: regexp.MustCompile(`^[-+]?[1-9]\d{0,2}(?:\.\d{3})+(?:,\d*)?$`),
 	}
@@ -39,6 +41,9 @@ func Split(text string) (number, rest string) {
 		return text, ""
 	}
 	text = norm.NFKC.String(typography.Replace(text))
+	if strings.IndexByte(text, '+') > 0 {
+		text = surveyed.ReplaceAllString(text, "$1$2")
+	}
 	number = leadingNumber.FindString(text)
 	return spacing.Replace(number), strings.TrimSpace(text[len(number):])
 }

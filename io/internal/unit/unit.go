@@ -72,7 +72,7 @@ var (
 	Area   = &Dimension{"area", []definition{of("m2", 1), of("cm2", 1e-4), of("ft2|sq ft", foot*foot), of("in2", inch*inch)}}
 	Volume = &Dimension{"volume", []definition{of("m3", 1), of("L|litres|liters", 1e-3), of("ft3|cu ft", foot*foot*foot), of("gal", Gallon)}}
 	Flow   = &Dimension{"flow", []definition{
-		of("m3/s|cms", 1), of("L/s|lps|L/sec", 1e-3), of("m3/h|m3/hr|cmh|Nm3/h", 1.0/3600), of("gpm|gal/min|USgpm", Gallon/60),
+		of("m3/s|cms|m3/sec|m3/seg", 1), of("L/s|lps|L/sec|L/seg", 1e-3), of("m3/h|m3/hr|m3h|cmh|Nm3/h", 1.0/3600), of("gpm|gal/min|USgpm", Gallon/60),
 		of("L/min|lpm", 1e-3/60), of("L/h", 1e-3/3600), of("m3/min", 1.0/60), of("m3/d|m3/day|cmd", 1/day), of("ML/d|mld", 1e3/day),
 		of("cfs|ft3/s|scfs", foot*foot*foot), of("cfm|ft3/min|scfm", foot*foot*foot/60), of("mgd", 1e6*Gallon/day),
 		of("igpm", imperialGallon/60), of("imgd", 1e6*imperialGallon/day),
@@ -107,6 +107,9 @@ var (
 		of("kg m2|kgf m2", 1), of("lb ft2|lbf ft2|lbm ft2", pound*foot*foot), of("lb in2", pound*inch*inch),
 		of("N m2", 1/kilogramForce), of("t m2", 1e3), of("slug ft2", poundForce*foot),
 	}}
+	// Kv and Cv, a valve's flow at a loss of 1 bar and of 1 psi, keep their own units.
+	Kv    = &Dimension{"kv", []definition{of("m3/h|m3/hr", 1)}}
+	Cv    = &Dimension{"cv", []definition{of("gpm|USgpm|gal/min", 1)}}
 	Angle = &Dimension{"angle", []definition{of("deg|°", 1), of("rad", 180/math.Pi)}}
 	Bytes = &Dimension{"size", []definition{
 		of("B|bytes", 1), of("MB", 1e6), of("GB", 1e9), of("kB", 1e3), of("TB", 1e12), of("KiB", 1<<10), of("MiB", 1<<20), of("GiB", 1<<30),

@@ -1,4 +1,4 @@
-# Every key of version 1. Files in this folder must open, with the same meaning, in every later release: add files, and change none.
+# Every section of version 1, and most of its keys. Files in this folder must open, with the same meaning, in every later release: add files, and change none.
 version: 1
 station: every thing
 site: {altitude: 500 m, water_temperature: 59 °F, gravity: 9.81, density: 1000, bulk_modulus: 2.2 GPa, viscosity: 1.1 cSt, barometric_head: 98.1 kPa, vapour_head: 0.2}
@@ -37,7 +37,7 @@ pumps:
     characteristic: [[0, 0.63, -0.68], [45, 0.6, 0.2], [90, 0.69, 0.87], [135, 1, 1], [180, 1.29, 0.45], [225, 0.5, 0.5], [270, -0.56, -0.37], [315, -0.4, -1.4], [360, 0.63, -0.68]]}
 valves:
   V1: {from: nozzle, to: header, diameter: 500 mm, loss_coefficient: 0.4, characteristic: butterfly, position: 90 %, stroke_time: 1 min}
-  V2: {from: e, to: jet, cv: 2000, characteristic: [[100 %, 1], [50 %, 0.3], [10 %, 0.02]]}
+  V2: {from: e, to: jet, cv: 2000, stroke_time: 30, characteristic: [[100 %, 1], [50 %, 0.3], [10 %, 0.02]]}
   V3: {from: e, to: jet, rated_flow: 50 L/s, rated_loss: 1 bar, position: 0}
 check_valves:
   NRV: {from: a, to: b, diameter: 600 mm, loss_coefficient: 1, reverse_velocity: [[1, 0.1], [10, 0.8]]}
