@@ -115,7 +115,8 @@ func TestTheRigidMethodGivesTheRiseOfAUniformClosure(t *testing.T) {
 	n := line(100, 1000, 0.5, 0)
 	n.Options.Method, n.Outlets = Rigid, []Outlet{{"jet", 0}}
 	n.Valves = []Valve{{Name: "V", From: "end", To: "jet", RatedFlow: 2 * circle(0.5), RatedLoss: 100, Position: 1}}
-	k := math.Pow(1000*2/(g*100*20), 2)
+	root := 1000 * 2 / (g * 100 * 20)
+	k := root * root
 	near(t, "rise", simulate(t, n, 19, Action{"V.position", Ramp{Over: 20}}).max("end.head")-100, 100*(k/2+math.Sqrt(k+k*k/4)), 0.005)
 }
 

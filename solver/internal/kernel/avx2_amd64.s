@@ -407,40 +407,6 @@ near:
 	VMULPD Y5, Y7, Y6
 	JMP solved
 
-// func memoryAVX2(term, change, drag *float64, last int, decay, weight float64)
-TEXT ·memoryAVX2(SB), NOSPLIT, $32-48
-	MOVQ term+0(FP), SI
-	MOVQ change+8(FP), DI
-	MOVQ drag+16(FP), R8
-	VBROADCASTSD decay+32(FP), Y0
-	VBROADCASTSD weight+40(FP), Y1
-	// 1e-100
-	MOVQ $0x2b2bff2ee48e0530, AX
-	VMOVQ AX, X2
-	VBROADCASTSD X2, Y2
-	VMOVUPD Y2, 0(SP)
-	XORL BX, BX
-	MOVQ last+24(FP), DX
-
-loop:
-	VMOVUPD 0(DI)(BX*8), Y2
-	VMOVUPD 0(SP), Y3
-	VFMADD231PD Y1, Y2, Y3
-	VMOVUPD 0(SI)(BX*8), Y2
-	VFMADD231PD Y0, Y2, Y3
-	VMOVUPD Y3, 0(SI)(BX*8)
-	VMOVUPD 0(R8)(BX*8), Y2
-	VADDPD Y2, Y3, Y4
-	VMOVUPD Y4, 0(R8)(BX*8)
-	LEAQ 4(BX), CX
-	CMPQ CX, DX
-	CMOVQGT DX, CX
-	CMPQ BX, DX
-	MOVQ CX, BX
-	JLT loop
-	VZEROUPPER
-	RET
-
 // func convolveAVX2(in, out, flow, drag, memory *float64, terms, lastTerm *Term, last int)
 TEXT ·convolveAVX2(SB), NOSPLIT, $0-64
 	MOVQ in+0(FP), SI

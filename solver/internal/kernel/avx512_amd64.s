@@ -338,37 +338,6 @@ near:
 	VMULPD Z17, Z19, Z18
 	JMP solved
 
-// func memoryAVX512(term, change, drag *float64, last int, decay, weight float64)
-TEXT ·memoryAVX512(SB), NOSPLIT, $0-48
-	MOVQ term+0(FP), SI
-	MOVQ change+8(FP), DI
-	MOVQ drag+16(FP), R8
-	VBROADCASTSD decay+32(FP), Z0
-	VBROADCASTSD weight+40(FP), Z1
-	// 1e-100
-	MOVQ $0x2b2bff2ee48e0530, AX
-	VPBROADCASTQ AX, Z2
-	XORL BX, BX
-	MOVQ last+24(FP), DX
-
-loop:
-	VMOVUPD 0(DI)(BX*8), Z3
-	VFMADD213PD Z2, Z1, Z3
-	VMOVUPD 0(SI)(BX*8), Z4
-	VFMADD231PD Z0, Z4, Z3
-	VMOVUPD Z3, 0(SI)(BX*8)
-	VMOVUPD 0(R8)(BX*8), Z4
-	VADDPD Z4, Z3, Z5
-	VMOVUPD Z5, 0(R8)(BX*8)
-	LEAQ 8(BX), CX
-	CMPQ CX, DX
-	CMOVQGT DX, CX
-	CMPQ BX, DX
-	MOVQ CX, BX
-	JLT loop
-	VZEROUPPER
-	RET
-
 // func convolveAVX512(in, out, flow, drag, memory *float64, terms, lastTerm *Term, last int)
 TEXT ·convolveAVX512(SB), NOSPLIT, $0-64
 	MOVQ in+0(FP), SI

@@ -45,10 +45,6 @@ func BenchmarkVarying(b *testing.B) {
 	benchmark(b, 30, func(r *rig) { Varying(&r.Pipe, r.forward, r.backward, r.drag) })
 }
 
-func BenchmarkMemory(b *testing.B) {
-	benchmark(b, 30, func(r *rig) { Memory(r.forward, r.backward, r.drag, 0.9, 0.1) })
-}
-
 func BenchmarkLeastDifference(b *testing.B) {
 	benchmark(b, 30, func(r *rig) { LeastDifference(r.Low, r.Vapour) })
 }

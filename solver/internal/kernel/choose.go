@@ -2,7 +2,7 @@ package kernel
 
 import (
 	"fmt"
-	"os"
+	"os" //nolint:depguard // for one environment variable, and no file
 	"strings"
 )
 

@@ -73,23 +73,6 @@ func Cavity(w, k, content float64) (margin, volume float64) {
 	return larger / k, content * k / larger
 }
 
-// Memory advances one term of the unsteady-friction convolution at every node, and adds it to drag:
-// term = decay·term + weight·change.
-func Memory(term, change, drag []float64, decay, weight float64) {
-	change, drag = change[:len(term)], drag[:len(term)]
-	done := 0
-	switch k := chosen.fitting(len(term)); k {
-	case twin:
-		twinMemory(term, change, drag, decay, weight)
-		return
-	case plain:
-	default:
-		done = len(term) &^ (k.lanes() - 1)
-		k.memory(&term[0], &change[0], &drag[0], done-k.lanes(), decay, weight)
-	}
-	plainMemory(term[done:], change[done:], drag[done:], decay, weight)
-}
-
 // LeastDifference finds the least a[i] − b[i], and the first i at which it occurs. a is not empty.
 func LeastDifference(a, b []float64) (least float64, at int) {
 	b = b[:len(a)]

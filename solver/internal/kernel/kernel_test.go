@@ -232,34 +232,6 @@ func TestShortRowPanics(t *testing.T) {
 	}
 }
 
-func TestMemoryAgreesWithItsTwin(t *testing.T) {
-	eachKind(t, func(t *testing.T) {
-		for nodes := 2; nodes < 44; nodes++ {
-			for offset := range 8 {
-				got := disturbed(nodes, offset, "near vapour")
-				want := got.clone()
-				Memory(got.In, got.Out, got.drag, 0.9, 0.4)
-				twinMemory(want.In, want.Out, want.drag, 0.9, 0.4)
-				if !slices.EqualFunc(got.all, want.all, func(a, b float64) bool { return math.Abs(a-b) < 1e-15 }) {
-					t.Fatalf("%d nodes at offset %d: terms %v and drag %v; the twin has %v and %v", nodes, offset, got.In, got.drag, want.In, want.drag)
-				}
-			}
-		}
-	})
-}
-
-func TestFadingMemoryStaysNormal(t *testing.T) {
-	eachKind(t, func(t *testing.T) {
-		term, change, drag := slices.Repeat([]float64{1}, 11), make([]float64, 11), make([]float64, 11)
-		for range 2000 {
-			Memory(term, change, drag, 0.6, 1)
-		}
-		if slices.Min(term) < 0x1p-1022 || slices.Max(term) > 1e-90 {
-			t.Errorf("the terms faded to %v", term)
-		}
-	})
-}
-
 func TestLeastDifferenceAgreesWithItsTwin(t *testing.T) {
 	eachKind(t, func(t *testing.T) {
 		random := rand.New(rand.NewPCG(1, 2))
@@ -285,7 +257,6 @@ func TestNothingAllocates(t *testing.T) {
 			p := r.Pipe
 			Interior(&p)
 			Varying(&p, r.forward, r.backward, r.drag)
-			Memory(r.forward, r.backward, r.drag, 0.5, 0)
 			LeastDifference(r.Low, r.Vapour)
 		})
 		if allocations != 0 {

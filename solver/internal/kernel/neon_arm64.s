@@ -421,44 +421,6 @@ near:
 	WORD $0x6e74ddf2 // fmul v18.2d, v15.2d, v20.2d
 	B solved
 
-// func memoryNEON(term, change, drag *float64, last int, decay, weight float64)
-TEXT ·memoryNEON(SB), NOSPLIT, $0-48
-	MOVD term+0(FP), R5
-	MOVD change+8(FP), R6
-	MOVD drag+16(FP), R7
-	MOVD decay+32(FP), R0
-	VDUP R0, V0.D2
-	MOVD weight+40(FP), R0
-	VDUP R0, V1.D2
-	// 1e-100
-	MOVD $0x2b2bff2ee48e0530, R0
-	VDUP R0, V2.D2
-	MOVD ZR, R2
-	MOVD last+24(FP), R4
-
-loop:
-	ADD R2<<3, R6, R0
-	FMOVQ 0(R0), F3
-	VMOV V2.B16, V4.B16
-	WORD $0x4e61cc64 // fmla v4.2d, v3.2d, v1.2d
-	ADD R2<<3, R5, R0
-	FMOVQ 0(R0), F3
-	WORD $0x4e60cc64 // fmla v4.2d, v3.2d, v0.2d
-	ADD R2<<3, R5, R0
-	FMOVQ F4, 0(R0)
-	ADD R2<<3, R7, R0
-	FMOVQ 0(R0), F3
-	WORD $0x4e63d485 // fadd v5.2d, v4.2d, v3.2d
-	ADD R2<<3, R7, R0
-	FMOVQ F5, 0(R0)
-	ADD $2, R2, R3
-	CMP R4, R3
-	CSEL GT, R4, R3, R3
-	CMP R4, R2
-	MOVD R3, R2
-	BLT loop
-	RET
-
 // func convolveNEON(in, out, flow, drag, memory *float64, terms, lastTerm *Term, last int)
 TEXT ·convolveNEON(SB), NOSPLIT, $0-64
 	MOVD in+0(FP), R5

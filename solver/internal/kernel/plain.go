@@ -82,12 +82,3 @@ func plainSweep(p *Pipe, forward, backward, drag []float64) {
 		}
 	}
 }
-
-func plainMemory(term, change, drag []float64, decay, weight float64) {
-	change, drag = change[:len(term)], drag[:len(term)]
-	for i, old := range term {
-		fresh := tiny + weight*change[i] + decay*old
-		term[i] = fresh
-		drag[i] += fresh
-	}
-}

@@ -46,13 +46,6 @@ func (p *Pipe) meet(i int, cp, bp, cm, bm float64) {
 	}
 }
 
-func twinMemory(term, change, drag []float64, decay, weight float64) {
-	for i := range term {
-		term[i] = decay*term[i] + weight*change[i]
-		drag[i] += term[i]
-	}
-}
-
 func twinLeastDifference(a, b []float64) (least float64, at int) {
 	least = a[0] - b[0]
 	for i := range a {

@@ -33,14 +33,6 @@ func (k kind) varying(p *Pipe, last int, forward, backward, drag *float64) {
 	}
 }
 
-func (k kind) memory(term, change, drag *float64, last int, decay, weight float64) {
-	if k == avx512 {
-		memoryAVX512(term, change, drag, last, decay, weight)
-	} else {
-		memoryAVX2(term, change, drag, last, decay, weight)
-	}
-}
-
 func (k kind) least(a, b *float64, last int, start float64, lows, turns *[8]float64) {
 	if k == avx512 {
 		leastAVX512(a, b, last, start, lows, turns)
@@ -71,9 +63,6 @@ func interiorAVX2(p *Pipe, last int)
 func varyingAVX2(p *Pipe, last int, forward, backward, drag *float64)
 
 //go:noescape
-func memoryAVX2(term, change, drag *float64, last int, decay, weight float64)
-
-//go:noescape
 func leastAVX2(a, b *float64, last int, start float64, lows, turns *[8]float64)
 
 //go:noescape
@@ -81,9 +70,6 @@ func interiorAVX512(p *Pipe, last int)
 
 //go:noescape
 func varyingAVX512(p *Pipe, last int, forward, backward, drag *float64)
-
-//go:noescape
-func memoryAVX512(term, change, drag *float64, last int, decay, weight float64)
 
 //go:noescape
 func leastAVX512(a, b *float64, last int, start float64, lows, turns *[8]float64)

@@ -13,10 +13,6 @@ func (kind) varying(p *Pipe, last int, forward, backward, drag *float64) {
 	varyingNEON(p, last, forward, backward, drag)
 }
 
-func (kind) memory(term, change, drag *float64, last int, decay, weight float64) {
-	memoryNEON(term, change, drag, last, decay, weight)
-}
-
 func (kind) least(a, b *float64, last int, start float64, lows, turns *[8]float64) {
 	leastNEON(a, b, last, start, lows, turns)
 }
@@ -34,9 +30,6 @@ func interiorNEON(p *Pipe, last int)
 
 //go:noescape
 func varyingNEON(p *Pipe, last int, forward, backward, drag *float64)
-
-//go:noescape
-func memoryNEON(term, change, drag *float64, last int, decay, weight float64)
 
 //go:noescape
 func leastNEON(a, b *float64, last int, start float64, lows, turns *[8]float64)

@@ -28,7 +28,7 @@ var files = map[string]machine{
 }
 
 func source(m machine) string {
-	return strings.Join([]string{header, interior(m), varying(m), memory(m), convolve(m), straight(m), least(m)}, "\n")
+	return strings.Join([]string{header, interior(m), varying(m), convolve(m), straight(m), least(m)}, "\n")
 }
 
 func main() {

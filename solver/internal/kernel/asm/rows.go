@@ -1,19 +1,5 @@
 package main
 
-func memory(m machine) string {
-	r := &routine{m: m}
-	term, change, drag := r.row("term+0(FP)"), r.row("change+8(FP)"), r.row("drag+16(FP)")
-	decay, weight, floor := keep(r.broadcast("decay+32(FP)")), keep(r.broadcast("weight+40(FP)")), r.number(tiny)
-	r.text(m.begin("last+24(FP)")...)
-	r.label("loop")
-	fresh := r.do(plus, r.do(plus, floor, r.load(change, here, 0), weight), r.load(term, here, 0), decay)
-	r.store(fresh, term, here, 0)
-	r.store(r.do(add, fresh, r.load(drag, here, 0)), drag, here, 0)
-	r.text(m.lookAhead()...)
-	r.text(m.repeat("loop")...)
-	return r.assemble("memory", "(term, change, drag *float64, last int, decay, weight float64)", 48)
-}
-
 // convolve covers whole vectors only. It walks through memory once, a vector for each term of each vector of nodes.
 func convolve(m machine) string {
 	r := &routine{m: m}
