@@ -220,4 +220,6 @@ func (j *judge) signalFault(signal int, consequence string) {
 	j.stand(key, fmt.Sprintf("%s. %s Check the instrument and its link.", strings.Join(causes, "; "), consequence), "")
 }
 
-func elementOf(variable string) string { return variable[:max(strings.LastIndexByte(variable, '.'), 0)] }
+func elementOf(variable string) string {
+	return variable[:max(strings.LastIndexByte(variable, '.'), 0)]
+}

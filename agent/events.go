@@ -7,6 +7,7 @@ import (
 	"time"
 
 	"ariete/agent/internal/event"
+	"ariete/agent/internal/track"
 	"ariete/agent/internal/words"
 	"ariete/solver"
 )
@@ -22,11 +23,18 @@ type events struct {
 	columns  []int // of the live values
 	row      []float64
 	notedAt  time.Duration
-	noted    uint64 // the course whose movements were last noted
+	noted    track.Course // whose movements were last noted
+	moving   []track.Movement
+	lately   map[string]lateMovement // by its condition
 }
 
+// lateMovement is how a movement began, and when it was last seen. One that goes on within resumes is the same.
+type lateMovement struct{ from, at float64 }
+
+const resumes = 3.0 // s
+
 func newEvents(a *Agent) *events {
-	e := &events{Agent: a, sequence: a.options.Memory.EventSequence, columns: plotted(a.config.Model, waveformVariables)}
+	e := &events{Agent: a, lately: map[string]lateMovement{}, sequence: a.options.Memory.EventSequence, columns: plotted(a.config.Model, waveformVariables)}
 	for _, s := range a.sensors.list {
 		if !slices.Contains(e.columns, s.id) {
 			e.columns = append(e.columns, s.id)
@@ -87,13 +95,9 @@ func (e *events) tick() {
 	if !e.live.running {
 		return
 	}
-	if course := uint64(e.predictor.course); e.predictor.moving && (course != e.noted || e.now-e.notedAt >= 2*tickEvery) {
+	if course := e.predictor.course; course != e.noted || e.predictor.moving && e.now-e.notedAt >= 2*tickEvery {
 		e.noted, e.notedAt = course, e.now
-		for _, m := range e.tracker.Plan(e.live.at, e.live.state).Movements {
-			if m.Firm || m.Quantity != "level" && e.detector.Open() {
-				e.detector.Moving(e.live.at, event.Cause{Key: m.Condition, Text: m.Deed, Since: m.Since})
-			}
-		}
+		e.note(e.tracker.Plan(e.live.at, e.live.state).Movements)
 	}
 	if !e.detector.Open() {
 		return
@@ -103,6 +107,28 @@ func (e *events) tick() {
 			e.detector.Alarm(string(alarm.Kind), alarm.Kind == Vapour || alarm.Kind == Overpressure)
 		}
 	}
+}
+
+// note tells the detector of the movements under way, and of how those that have just ended came out.
+func (e *events) note(movements []track.Movement) {
+	tell := func(m track.Movement) {
+		if late, ok := e.lately[m.Condition]; ok && e.live.at-late.at < resumes {
+			m.From = late.from
+		}
+		e.lately[m.Condition] = lateMovement{m.From, e.live.at}
+		if deed := m.Deed(); deed != "" && (m.Firm || m.Quantity != "level") {
+			e.detector.Moving(e.live.at, event.Cause{Key: m.Condition, Text: deed, Since: m.Since})
+		}
+	}
+	for _, was := range e.moving {
+		if !slices.ContainsFunc(movements, func(m track.Movement) bool { return m.Condition == was.Condition }) {
+			tell(e.tracker.Concluded(was))
+		}
+	}
+	for _, m := range movements {
+		tell(m)
+	}
+	e.moving = movements
 }
 
 // after names what led to the present, to follow "now" in a message.

@@ -15,10 +15,8 @@ import (
 )
 
 const (
-	// adviceEvery is the pace at which a standing warning's advice is worked out again.
-	adviceEvery = 2 * time.Second
-	// Forecasts may take forecastShare of the budget, advice adviceShare, and ensembles ensembleShare.
-	forecastShare, adviceShare, ensembleShare = 0.5, 0.25, 0.25
+	// The most of the budget that each kind of prediction may take.
+	forecastShare, adviceShare, contingencyShare, ensembleShare = 0.4, 0.2, 0.15, 0.25
 	// imminent is how near, in seconds, a breach must be to be announced before the movement's rate is firm.
 	imminent = 5.0
 )
@@ -36,13 +34,7 @@ type predictor struct {
 	moving        bool
 	main          subject
 	contingencies []subject
-	advice        struct {
-		advice.Answer
-		from   float64
-		course track.Course
-		busy   bool
-		due    time.Duration
-	}
+	advice        standingAdvice
 }
 
 // subject is one question that is asked again and again: the forecast, or a contingency.
@@ -52,7 +44,7 @@ type subject struct {
 	due      time.Duration
 	cancel   context.CancelFunc // set while it runs
 	began    *result            // what is running, or ran last
-	beganAt   time.Duration      // and when it began
+	beganAt  time.Duration      // and when it began
 	cost     time.Duration
 	latest   *result
 	record   *Forecast // as last published
@@ -159,7 +151,7 @@ func (p *predictor) renew(ctx context.Context, s *subject) {
 	if s.due += s.every; s.due <= p.now || s.due > p.now+s.every {
 		s.due = p.now + s.every
 	}
-	switch spent := s.scenario == nil && float64(s.cost) > forecastShare*float64(p.pool.Budget(p.now-s.beganAt)); {
+	switch spent := float64(s.cost) > p.share(s)*float64(p.pool.Budget(p.now-s.beganAt)); {
 	case p.holds(s):
 		p.warn(s)
 		p.publish(s)
@@ -170,10 +162,18 @@ func (p *predictor) renew(ctx context.Context, s *subject) {
 	}
 }
 
+// share is how much of the budget a subject may take.
+func (p *predictor) share(s *subject) float64 {
+	if s.scenario == nil {
+		return forecastShare
+	}
+	return contingencyShare / float64(len(p.contingencies))
+}
+
 // drop gives up one turn of a subject, and says so once the forecast is seconds old.
 func (p *predictor) drop(s *subject) {
 	p.counters.DroppedForecasts++
-	if p.now-s.beganAt > max(10*s.every, 5*time.Second) {
+	if p.pool.Live() && p.now-s.beganAt > max(10*s.every, 5*time.Second) {
 		p.judge.passing("forecast", "Predictions are being dropped, because the box has too little time for them. Warnings may come late. "+
 			"Shorten the horizon, lengthen the time step or raise cpu_budget.", "dropped")
 	}
@@ -194,7 +194,8 @@ func (p *predictor) start(ctx context.Context, s *subject) {
 	advised := p.advice.course == p.course && p.advice.Complete
 
 	p.pool.Submit(ctx, work.Job{
-		Lane: lane,
+		Lane:    lane,
+		Nominal: func() time.Duration { return forecast.Cost(p.config.Model, r.scenario.Duration) },
 		Run: func(ctx context.Context, _ int) {
 			state := p.copies.Of(origin)
 			r.outcome, r.failure = forecast.Run(ctx, state, r.scenario, limits, forecast.Options{Trace: p.traced})
@@ -264,42 +265,6 @@ func movementEnds(scenario solver.Scenario) (end float64) {
 	return end
 }
 
-func (p *predictor) question(origin *solver.State, plan track.Plan, lag, breach float64) advice.Question {
-	return advice.Question{State: origin, Copies: &p.copies, Plan: plan, Limits: p.judge.limits, Lag: lag, Breach: breach, Horizon: p.horizon}
-}
-
-// advise works out the full advice for a forecast that breaks a limit.
-func (p *predictor) advise(ctx context.Context) {
-	r, standing := p.main.latest, &p.advice
-	if r == nil || r.course != p.course || math.IsInf(r.outcome.Alarming(), 1) {
-		if r != nil && r.course == p.course {
-			standing.Complete = false
-		}
-		return
-	}
-	breach := r.from + r.outcome.Alarming()
-	fresh := standing.course == p.course && standing.Complete && (p.now < standing.due || !p.moving)
-	if fresh || standing.busy || p.counters.Behind > behind || !p.announceable(r, r.outcome.Alarming()) {
-		return
-	}
-	from, course, began := p.live.at, p.course, p.now
-	q := p.question(p.copies.Of(p.live.state), p.tracker.Plan(from, p.live.state), p.live.lag(), breach-from)
-	var answer advice.Answer
-	standing.busy = true
-	p.pool.Submit(ctx, work.Job{
-		Lane: work.Advice,
-		Run:  func(ctx context.Context, _ int) { answer = advice.Full(ctx, q) },
-		Done: func(cost time.Duration) {
-			p.copies.Return(q.State)
-			standing.busy = false
-			standing.due = began + max(adviceEvery, time.Duration(float64(cost)/adviceShare/p.pool.Budget(time.Second).Seconds()))
-			if course == p.course && ctx.Err() == nil {
-				standing.Answer, standing.from, standing.course = answer, from, course
-			}
-		},
-	})
-}
-
 // announceable says whether a forecast's breach is sure enough, or near enough, for an alarm.
 func (p *predictor) announceable(r *result, breach float64) bool {
 	return r.plan.Firm() || r.from+breach-p.now.Seconds() < imminent
@@ -322,11 +287,8 @@ func (p *predictor) assess(ctx context.Context, s *subject) {
 		return
 	}
 	s.riskDue = p.now + every
-	members := p.ensemble.Most()
-	if p.pool.Live() {
-		budget := ensembleShare * float64(p.pool.Budget(every)) / float64(1+len(p.contingencies))
-		members = p.ensemble.Size(time.Duration(budget), s.cost)
-	}
+	budget := ensembleShare * float64(p.pool.Budget(every)) / float64(1+len(p.contingencies))
+	members := p.ensemble.Size(time.Duration(budget), s.cost)
 	if members == 0 {
 		s.risk = nil
 		return

@@ -151,33 +151,6 @@ func (p *predictor) vessels() string {
 	return words.List(names)
 }
 
-// advised is the standing advice as of now, if it is about the latest forecast.
-func (p *predictor) advised() *Advice {
-	r, standing := p.main.latest, &p.advice
-	if r == nil || standing.course != r.course || math.IsInf(r.outcome.Alarming(), 1) {
-		return nil
-	}
-	answer, now := standing.Answer, p.now.Seconds()-standing.from
-	if now > answer.HoldUntil+max(1, p.main.every.Seconds()) && answer.Complete {
-		answer.HoldIsSafe, answer.Slowing, answer.HoldHelps = false, 0, false // the moment has passed
-		answer.Complete = len(answer.Movements) == 0
-		if !standing.HoldIsSafe && standing.Slowing == 0 {
-			answer.Complete = true
-		}
-	}
-	advice := &Advice{Text: answer.Text(now), HoldIsSafe: answer.HoldIsSafe}
-	if len(answer.Movements) > 0 {
-		advice.Element = answer.Movements[0].Element
-	}
-	if answer.HoldIsSafe && answer.Complete {
-		advice.HoldWithin = known(max(answer.HoldWithin(now), 0))
-	}
-	if answer.Slowing > 0 {
-		advice.SafeRate = known(answer.SafeRate())
-	}
-	return advice
-}
-
 // publish sends a subject's record. A blind agent sends a warning if it has one, but never good news.
 func (p *predictor) publish(s *subject) {
 	record := Forecast{Horizon: p.horizon, Assumes: "Nothing can be assumed: the agent is blind."}

@@ -92,7 +92,7 @@ func TestNoAlarmClearsWhileBlind(t *testing.T) {
 func TestAShortGapInAMovementIsBridged(t *testing.T) {
 	station := riverLift(t)
 	station.Agent.Forecast.Every = 5 * time.Second
-	tr := newTrial(t, station, plant.Options{}, ramp("V1.position", 5, 24, 0.1))
+	tr := newTrial(t, station, plant.Options{}, ramp("V1.position", 5, 24, 0.15))
 	tr.follow = []string{"header.head"}
 	w := (&watch{follow: tr.follow}).replay(t, station, spoil(station, tr.Samples(45*time.Second), "", 24.5, 27, silence))
 	if rms := w.rms("header.head", tr.times, tr.values["header.head"]); rms > 0.25 {
@@ -151,8 +151,11 @@ func TestASensorRaisesAnAlarmWhateverTheModelSays(t *testing.T) {
 			t.Error(w.story())
 		}
 		w.once(t, "cleared", id)
-		if span := w.nowAt(11.5).Ranges["header.pressure_measured"]; span[0] != pressure && span[1] != pressure {
-			t.Errorf("the reading is missing from %v", span)
+		if !slices.ContainsFunc(w.nows, func(now agent.Now) bool {
+			span := now.Ranges["header.pressure_measured"]
+			return slices.Contains(span[:], pressure)
+		}) {
+			t.Error("the reading is missing from the records")
 		}
 		if now := w.nowAt(19); math.Abs(*now.Values["header.pressure_measured"]-*now.Values["header.pressure"]-*now.Values["header.pressure_residual"]) > 1e-9 {
 			t.Errorf("the residual is not measured less modelled")

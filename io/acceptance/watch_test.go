@@ -16,7 +16,10 @@ import (
 	"ariete/solver"
 )
 
-const logsDir = "../testdata/logs/"
+const (
+	logsDir    = "../testdata/logs/"
+	configsDir = "../../configs/"
+)
 
 // riverLift is the station of the logs, with pairs of old and new text replaced in its file. It has no ensemble,
 // which is tested on its own.
@@ -208,25 +211,27 @@ func seconds(s float64) time.Duration { return time.Duration(s * float64(time.Se
 // trial is a simulated plant, and the truth of what happened to it.
 type trial struct {
 	*plant.Plant
-	vapourAt, marginAt, overAt float64 // when it first reached vapour pressure, the margin and a rating; or +Inf
-	lowest, highest            float64
-	follow                     []string
-	times                      []float64
-	values                     map[string][]float64
+	vapourAt, wellOverAt float64 // when it first reached vapour pressure, and passed a rating by more than slack; or +Inf
+	lowest, highest      float64
+	// The least room that it kept to the vapour margin and to a rating.
+	aboveMargin, belowRating float64
+	follow                   []string
+	times                    []float64
+	values                   map[string][]float64
 }
 
 // newTrial starts a plant on some actions, with their times counted from its start.
 func newTrial(t testing.TB, station *config.Station, options plant.Options, actions ...solver.Action) *trial {
 	t.Helper()
 	never := math.Inf(1)
-	tr := &trial{vapourAt: never, marginAt: never, overAt: never, values: map[string][]float64{}}
+	tr := &trial{vapourAt: never, wellOverAt: never, aboveMargin: never, belowRating: never, values: map[string][]float64{}}
 	extremes := make([]solver.PipeExtremes, len(station.Network.Pipes))
 	vapour, then, steps := station.Network.Site.VapourPressure(), options.OnStep, 0
 	options.OnStep = func(p *plant.Plant) {
 		if then != nil {
 			then(p)
 		}
-		if steps++; steps%5 != 0 {
+		if steps++; steps%5 != 0 && len(tr.follow) == 0 {
 			return
 		}
 		now := p.Time().Seconds()
@@ -234,16 +239,17 @@ func newTrial(t testing.TB, station *config.Station, options plant.Options, acti
 		tr.lowest, tr.highest = never, -never
 		for i, e := range extremes {
 			tr.lowest, tr.highest = min(tr.lowest, e.Lowest.Pressure), max(tr.highest, e.Highest.Pressure)
-			if rating := station.Network.Pipes[i].Rating; rating != nil && e.Highest.Pressure > *rating {
-				tr.overAt = min(tr.overAt, now)
+			if rating := station.Network.Pipes[i].Rating; rating != nil {
+				tr.belowRating = min(tr.belowRating, *rating-e.Highest.Pressure)
 			}
 		}
 		if tr.lowest < vapour+solver.VapourTolerance {
 			tr.vapourAt = min(tr.vapourAt, now)
 		}
-		if tr.lowest < vapour+station.Agent.Alarms.VapourMargin {
-			tr.marginAt = min(tr.marginAt, now)
+		if tr.belowRating < -slack {
+			tr.wellOverAt = min(tr.wellOverAt, now)
 		}
+		tr.aboveMargin = tr.lowest - vapour - station.Agent.Alarms.VapourMargin
 		if len(tr.follow) > 0 {
 			tr.times = append(tr.times, now)
 		}

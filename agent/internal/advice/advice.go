@@ -1,5 +1,5 @@
 // Package advice finds what an operator can do about a predicted alarm, by trying each choice on a copy of the model.
-// Every figure that it gives comes from a run that kept the limits; none is interpolated.
+// No figure that it gives goes beyond a run that kept the limits.
 package advice
 
 import (
@@ -17,6 +17,8 @@ const (
 	reserve = 1.0
 	// reaction is how long an operator may take to act on a rate, in seconds.
 	reaction = 3.0
+	// rateDoubt is the share by which a movement may be faster than it has seemed.
+	rateDoubt = 0.1
 	// A safe rate is sought down to slowest of the present one, in a stroke of at most longestStroke seconds.
 	slowest       = 1.0 / 64
 	longestStroke = 3600.0
@@ -33,6 +35,8 @@ type Question struct {
 	// Lag is how far into the plan the present is, and Breach how far the first breach.
 	Lag, Breach float64
 	Horizon     float64
+	// Stands is for how long the answer will be shown before it is worked out again.
+	Stands float64
 }
 
 // Answer is what helps. Times are counted from the start of the plan.
@@ -43,6 +47,8 @@ type Answer struct {
 	HoldIsSafe, HoldHelps bool
 	// Complete says that the rest has been looked for.
 	Complete bool
+	// Lapsed says that what was found safe was not done in time.
+	Lapsed bool
 	// HoldUntil is the latest time at which stopping was found safe.
 	HoldUntil float64
 	// Slowing is the largest share of their present rates at which they can finish safely, or 0 if none was found.
@@ -170,9 +176,9 @@ func Full(ctx context.Context, q Question) Answer {
 	t := newTrials(ctx, q)
 	answer.Complete = true
 	if answer.HoldIsSafe {
-		answer.HoldUntil = t.latestHold(answer.Movements)
+		answer.HoldUntil = q.Lag + (1-rateDoubt)*(t.latestHold(answer.Movements)-q.Lag)
 	}
-	answer.Slowing = t.fastestShare(answer.Movements, min(answer.HoldUntil, q.Lag+reaction))
+	answer.Slowing = t.fastestShare(answer.Movements, min(answer.HoldUntil, q.Lag+q.Stands+reaction))
 	return answer
 }
 

@@ -42,6 +42,8 @@ func (a Answer) Text(now float64) string {
 
 	text := "Hold " + subject
 	switch within := a.HoldWithin(now); {
+	case a.Lapsed:
+		return text + " now, though it may be too late. Keep clear of the line."
 	case a.HoldIsSafe && within >= 1:
 		text += " within " + words.Seconds(math.Floor(within))
 	case a.HoldIsSafe && a.Complete:

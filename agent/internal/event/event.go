@@ -64,30 +64,19 @@ type Detector struct {
 
 	low, high         []float64 // heads of the latest stretch of steps
 	current, previous envelope
-	blockEnds         float64
-	stirred           float64 // when the heads first began to leave their range; +Inf while they keep it
-	causes            []cause
-	disturbed         bool // in this block: something moved, or a limit was broken
+	// past is the whole range of the last event, for as long as its waves ring on. They may beat, and so grow
+	// again from one block to the next, but without a cause they are no new event.
+	past      envelope
+	ringing   bool
+	blockEnds float64
+	stirred   float64 // when the heads first began to leave their range; +Inf while they keep it
+	causes    []cause
+	disturbed bool // in this block: something moved, or a limit was broken
 
 	open       *Summary
 	peakSwing  float64
 	calmBlocks int
 	lastEnd    float64
-}
-
-// envelope is the range of head at each place.
-type envelope struct{ low, high []float64 }
-
-func (e envelope) set(low, high []float64) {
-	copy(e.low, low)
-	copy(e.high, high)
-}
-
-func (e envelope) swing() (swing float64) {
-	for i, low := range e.low {
-		swing = max(swing, e.high[i]-low)
-	}
-	return swing
 }
 
 // NewDetector makes a detector for a model.
@@ -101,6 +90,7 @@ func NewDetector(model *solver.Model, options Options) *Detector {
 		low:      places(), high: places(),
 		current:  envelope{places(), places()},
 		previous: envelope{places(), places()},
+		past:     envelope{places(), places()},
 	}
 }
 
@@ -111,6 +101,7 @@ func (d *Detector) Restart(t float64, state *solver.State) *Summary {
 	d.current.set(d.low, d.low)
 	d.previous.set(d.low, d.low)
 	d.blockEnds, d.stirred, d.causes, d.lastEnd = t+d.block, math.Inf(1), nil, t
+	d.ringing = false
 	d.recorder.clear()
 	return summary
 }
@@ -159,13 +150,12 @@ func (d *Detector) Alarm(kind string, breach bool) {
 // Stretch takes in the steps since the state's extremes were last reset. It gives an event that has just ended.
 func (d *Detector) Stretch(t float64, state *solver.State, extremes []solver.PipeExtremes) *Summary {
 	state.HeadEnvelope(d.low, d.high)
-	departure := 0.0
-	for i, low := range d.low {
-		high := d.high[i]
-		departure = max(departure, d.previous.low[i]-low, high-d.previous.high[i])
-		d.current.low[i], d.current.high[i] = min(d.current.low[i], low), max(d.current.high[i], high)
-	}
+	d.current.widen(d.low, d.high)
 	if d.open == nil {
+		departure := d.previous.departure(d.low, d.high)
+		if d.ringing && len(d.causes) == 0 {
+			departure = min(departure, d.past.departure(d.low, d.high))
+		}
 		if departure < d.Threshold/5 {
 			d.stirred = math.Inf(1)
 		} else {
@@ -177,6 +167,7 @@ func (d *Detector) Stretch(t float64, state *solver.State, extremes []solver.Pip
 	}
 	if d.open != nil {
 		d.open.note(t, extremes)
+		d.past.widen(d.low, d.high)
 	}
 	if t < d.blockEnds {
 		return nil
@@ -207,7 +198,8 @@ func (d *Detector) begin(t float64, state *solver.State, pipes int) {
 			Highest: solver.Extreme{Place: place, Pressure: high - place.Elevation},
 		})
 	}
-	d.peakSwing, d.calmBlocks, d.disturbed = 0, 0, true
+	d.peakSwing, d.calmBlocks, d.disturbed, d.ringing = 0, 0, true, true
+	d.past.set(d.current.low, d.current.high)
 	d.recorder.keepFrom(start - d.Before)
 }
 
@@ -242,6 +234,7 @@ func (d *Detector) turn(t float64) (ended *Summary) {
 		}
 	}
 	if d.open == nil {
+		d.ringing = d.ringing && d.current.swing() > d.Threshold/2
 		d.causes = slices.DeleteFunc(d.causes, func(c cause) bool { return c.last < t-d.block/2 })
 	}
 	d.current, d.previous = d.previous, d.current

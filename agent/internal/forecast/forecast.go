@@ -5,6 +5,7 @@ package forecast
 import (
 	"context"
 	"math"
+	"time"
 
 	"ariete/solver"
 )
@@ -168,4 +169,11 @@ func Horizon(model *solver.Model) float64 {
 	const shortest, longest = 60, 3600
 	wave, storage := model.Periods()
 	return math.Ceil(min(max(shortest, 6*wave, 1.25*storage, 10*model.TimeStep()), longest))
+}
+
+// Cost is roughly what a run of some seconds takes on a desktop's core. Unlike a measurement, it is always the same.
+func Cost(model *solver.Model, seconds float64) time.Duration {
+	const perNode, perVariable = 1.0, 15.0 // ns in each step
+	step := perNode*float64(model.Nodes()) + perVariable*float64(len(model.Variables()))
+	return time.Duration(step * seconds / model.TimeStep())
 }

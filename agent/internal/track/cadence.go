@@ -8,6 +8,8 @@ import (
 const (
 	// guessedRefresh stands in until some signal has changed often enough to show how its PLC refreshes.
 	guessedRefresh = 0.5
+	// patientRefresh is how long the first movement of all may take to show its second change.
+	patientRefresh = 1.1
 	// Changes up to plainRefresh apart may be one refresh. Up to slowestRefresh, they must come regularly.
 	plainRefresh   = 2.5
 	slowestRefresh = 10.0

@@ -5,21 +5,7 @@ import (
 	"slices"
 )
 
-const (
-	valuesKept = 96
-	// A movement is firm, and may raise a distant warning, once its rate is known to firmDoubt over firmSpan
-	// seconds, or once it has lasted firmAfter.
-	firmDoubt = 0.04
-	firmSpan  = 0.7
-	firmAfter = 4.0
-)
-
-// motion is what a signal is doing.
-type motion struct {
-	rate   float64 // per second; 0 at rest
-	origin point   // where the movement began
-	firm   bool
-}
+const valuesKept = 96
 
 // joiner turns the staircase that polling gives into the path that the plant took.
 //
@@ -75,6 +61,12 @@ func (j *joiner) join(previous, seen, v float64) {
 // repeat takes in a sample that shows no change. It vouches for the path up to one refresh ago.
 func (j *joiner) repeat(seen float64) {
 	refresh := j.refresh()
+	if j.rate != 0 && j.learnt() == 0 && seen < j.changedAt+patientRefresh+j.poll {
+		return // the first change of all: the PLC may be slower than was guessed
+	}
+	if j.stalled(seen) {
+		j.values, j.repeats, j.motion = append(j.values[:0], point{j.changedAt, j.raw}), 0, motion{}
+	}
 	if last := j.values[len(j.values)-1].t; seen >= last+refresh+j.slack() {
 		j.repeats++
 		j.add(max(last+refresh, seen-refresh-j.slack()), j.raw, 0)
@@ -140,7 +132,7 @@ func (j *joiner) add(t, v, timing float64) {
 	}
 	j.learnNoise(timing)
 	j.fit = fitLine(j.values, j.variance(), timing)
-	j.judge()
+	j.judge(timing)
 }
 
 // variance is that of one value: its noise, or its rounding where that is more.
@@ -166,38 +158,6 @@ func (j *joiner) learnNoise(timing float64) {
 	off := b.v - a.v - (c.v-a.v)*(b.t-a.t)/(c.t-a.t)
 	j.noiseCount = min(j.noiseCount+1, 100)
 	j.noise = max(j.noise+(min(off*off/1.5-jitter, outlier*j.variance())-j.noise)/(j.noiseCount+4), 0)
-}
-
-// judge decides whether the signal moves. It takes half as much to go on moving as to start.
-func (j *joiner) judge() {
-	fit := j.fit
-	goesOn := fit.slope*j.rate > 0
-	need := 1.0
-	if goesOn {
-		need = 0.5
-	}
-	travel := math.Abs(fit.slope) * fit.span
-	arrived := fit.slope < 0 && j.raw <= j.lowest || fit.slope > 0 && j.raw >= j.highest
-	if arrived || fit.confidence < need*30 || travel < need*max(5*math.Sqrt(j.variance()), 1.5*j.resolution, 0.002*j.scale) {
-		// A few values after a stray one may be too few to show a slow movement, or to show that it has stopped.
-		expected := math.Abs(j.rate) * fit.span
-		if arrived || !j.firm || expected > 8*math.Sqrt(j.variance()) && math.Abs(j.rate-fit.slope) > math.Abs(j.rate)/2 {
-			j.motion = motion{}
-		}
-		return
-	}
-	if !goesOn {
-		j.motion = motion{origin: j.values[len(j.values)-fit.count]}
-	}
-	if !j.firm { // the first fits reach back into the rest before
-		newest := j.values[len(j.values)-1].t
-		j.origin.t = min(max(j.origin.t, fit.mean.t+(j.origin.v-fit.mean.v)/fit.slope), newest-j.refresh())
-	}
-	sure := fit.count >= 3 && fit.span >= firmSpan && fit.doubt() < firmDoubt
-	if !j.firm || sure || math.Abs(j.rate/fit.slope-1) > 5*fit.doubt() {
-		j.rate = fit.slope // a rate that is well known is not given up for a rough one that agrees with it
-	}
-	j.firm = j.firm || sure || goesOn && j.values[len(j.values)-1].t-j.origin.t >= firmAfter
 }
 
 // smoothed is the fitted value, kept as near to the latest sample as noise and the doubt about its time allow.

@@ -14,13 +14,27 @@ type Movement struct {
 	Element, Quantity string
 	// Rate is per second. It is 0 for a trip or a start, which no operator can hold or slow.
 	Rate float64
-	Goal float64
+	// From is where it began, Reached where it has got to, and Goal where it is taken to end.
+	From, Reached, Goal float64
+	// scale is the size of a full movement.
+	scale float64
 	// Since is when it began, on the tracker's clock.
 	Since float64
 	// Firm says that it has lasted, and that its rate is well known.
 	Firm bool
-	// Assumes says what a forecast takes it to do, Condition follows an "if", and Deed says what it has done so far.
-	Assumes, Condition, Deed string
+	// Assumes says what a forecast takes it to do, Condition follows an "if", and Doing names it.
+	Assumes, Condition, Doing string
+}
+
+// Deed says what it has done so far. It is empty while that is too little to speak of.
+func (m Movement) Deed() string {
+	switch {
+	case m.Rate == 0:
+		return m.Doing
+	case math.Abs(m.Reached-m.From) < material*m.scale:
+		return ""
+	}
+	return fmt.Sprintf("%s from %s to %s", m.Doing, words.Value(m.Quantity, m.From), words.Value(m.Quantity, m.Reached))
 }
 
 // Variable is the input that moves.
@@ -45,10 +59,10 @@ func (p Plan) Assumes() string {
 	return strings.Join(parts, "; ") + "; all else stays as it is."
 }
 
-// Firm says that every movement is.
+// Firm says that every movement is, but for a level's, which is too slow to decide anything.
 func (p Plan) Firm() bool {
 	for _, m := range p.Movements {
-		if !m.Firm {
+		if !m.Firm && m.Quantity != "level" {
 			return false
 		}
 	}
@@ -109,14 +123,16 @@ func verbs(quantity string, rate float64) string {
 }
 
 // describe puts a heading in words. value is where the input has got to.
-func describe(v solver.Variable, h heading, value float64) Movement {
-	m := Movement{Element: v.Element, Quantity: v.Quantity, Rate: h.rate, Goal: h.goal, Since: h.origin.t, Firm: h.firm}
+func describe(v solver.Variable, h heading, value, scale float64) Movement {
+	m := Movement{
+		Element: v.Element, Quantity: v.Quantity, Rate: h.rate, From: h.origin.v, Reached: value, Goal: h.goal, scale: scale,
+		Since: h.origin.t, Firm: h.firm,
+	}
 	subject, verb := v.Element, verbs(v.Quantity, h.rate)
 	if v.Quantity == "level" || v.Quantity == "demand" {
 		subject = "the " + v.Quantity + " at " + v.Element
 	}
-	m.Condition = subject + " keeps " + verb
-	m.Deed = fmt.Sprintf("%s %s from %s to %s", subject, verb, words.Value(v.Quantity, h.origin.v), words.Value(v.Quantity, value))
+	m.Condition, m.Doing = subject+" keeps "+verb, subject+" "+verb
 	rate, goal := words.Rate(v.Quantity, h.rate), words.Value(v.Quantity, h.goal)
 	switch {
 	case h.basis == itsTarget:

@@ -144,11 +144,11 @@ func (p *pump) plan(plan *Plan, from float64, state *solver.State) {
 	m := Movement{Element: p.Element, Quantity: "running", Since: h.origin.t, Firm: true}
 	switch {
 	case h.basis == tripping:
-		m.Assumes, m.Condition, m.Deed = p.Element+" coasts down without power", p.Element+" coasts down", p.Element+" stopping"
+		m.Assumes, m.Condition, m.Doing = p.Element+" coasts down without power", p.Element+" coasts down", p.Element+" stopping"
 	case h.basis == starting:
-		m.Assumes, m.Condition, m.Deed = p.Element+" runs up to speed", p.Element+" runs up", p.Element+" starting"
+		m.Assumes, m.Condition, m.Doing = p.Element+" runs up to speed", p.Element+" runs up", p.Element+" starting"
 	default:
-		m = describe(p.Variable, h, p.speed.raw)
+		m = describe(p.Variable, h, p.speed.raw, 1)
 	}
 	plan.Movements = append(plan.Movements, m)
 }

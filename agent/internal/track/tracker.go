@@ -217,3 +217,13 @@ func (t *Tracker) Plan(from float64, state *solver.State) Plan {
 	}
 	return plan
 }
+
+// Concluded is a movement that has just ended, with the value at which its signal came to rest.
+func (t *Tracker) Concluded(m Movement) Movement {
+	for _, s := range t.signals {
+		if s.spec.Variable == m.Variable() && s.usable() && (s.raw-m.Reached)*m.Rate > 0 {
+			m.Reached = s.raw
+		}
+	}
+	return m
+}

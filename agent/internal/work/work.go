@@ -32,7 +32,9 @@ type Job struct {
 	Lane  Lane
 	Parts int // 0 means 1
 	Run   func(ctx context.Context, part int)
-	// Done is called by Collect, with the time that the parts took in all. In a replay that is 0.
+	// Nominal, if set, is what the job is taken to have cost in a replay, where nothing may depend on the box.
+	Nominal func() time.Duration
+	// Done is called by Collect, with the time that the parts took in all.
 	Done func(cost time.Duration)
 }
 
@@ -45,6 +47,7 @@ type task struct {
 
 // Pool runs jobs.
 type Pool struct {
+	share float64 // of each core
 	cores float64 // the budget
 	wake  func()
 
@@ -59,7 +62,7 @@ type Pool struct {
 
 // NewPool may use a share of the cores. wake is called when a job is ready to be collected.
 func NewPool(share float64, wake func()) *Pool {
-	p := &Pool{cores: share * float64(runtime.GOMAXPROCS(0)), wake: wake}
+	p := &Pool{share: share, cores: share * float64(runtime.GOMAXPROCS(0)), wake: wake}
 	p.ready = sync.NewCond(&p.mu)
 	return p
 }
@@ -90,8 +93,11 @@ func (p *Pool) Live() bool {
 	return p.ctx != nil
 }
 
-// Budget is the processor time that predictions may use in a period.
+// Budget is the processor time that predictions may use in a period. A replay is that of a box with one core.
 func (p *Pool) Budget(period time.Duration) time.Duration {
+	if !p.Live() {
+		return time.Duration(p.share * float64(period))
+	}
 	return time.Duration(p.cores * float64(period))
 }
 
@@ -126,6 +132,9 @@ func (t *task) runNow() {
 	}
 	run()
 	helpers.Wait()
+	if t.Nominal != nil {
+		t.cost = t.Nominal()
+	}
 }
 
 // Collect calls Done for each finished job, and for any that those finish in turn.
