@@ -106,6 +106,15 @@ func (d *Detector) Restart(t float64, state *solver.State) *Summary {
 	return summary
 }
 
+// Rebase takes in a change of head at each place that correction made, so that it is not taken for a transient.
+func (d *Detector) Rebase(change []float64) {
+	for _, e := range [...]envelope{d.current, d.previous, d.past} {
+		for i, by := range change {
+			e.low[i], e.high[i] = e.low[i]+min(by, 0), e.high[i]+max(by, 0)
+		}
+	}
+}
+
 // Open says whether a transient is under way.
 func (d *Detector) Open() bool { return d.open != nil }
 

@@ -109,10 +109,12 @@ func (j *joiner) change(previous, seen, v float64) {
 	j.raw, j.changedAt, j.stride, j.repeats = v, t, stride, 0
 	j.add(t, v, timing)
 	value := j.smoothed(t, timing)
-	if end := j.end(); was.firm && j.fit.count == 2 && (v <= j.lowest || v >= j.highest) {
-		// A steady movement reached the end of its travel between two refreshes.
-		if arrival := end.t + (v-end.v)/was.rate; arrival > max(end.t, j.readAt) && arrival < t {
-			j.extend(arrival, value, 0)
+	if end := j.end(); was.firm && (v <= j.lowest || v >= j.highest) {
+		// A steady movement keeps its rate to the end of its travel, which it reaches between two refreshes.
+		if arrival := min(end.t+(value-end.v)/was.rate, seen); arrival > max(end.t, j.readAt) {
+			if j.extend(arrival, value, 0); arrival >= t {
+				return
+			}
 		}
 	}
 	j.extend(t, value, refresh)
