@@ -43,6 +43,8 @@ func TestImportWritesAStationAndLosesNoEdits(t *testing.T) {
 	commandLine(t, 2, "import", network, "--out", station)
 	commandLine(t, 2, "import", network, "--out", network, "--force")
 	commandLine(t, 2, "import", network, "--out", station, "--force", "--wave-speed=0")
+	commandLine(t, 2, "import", network, "--out", station, "--force", "--station", "a/b")
+	commandLine(t, 2, "import", network, "--out", t.TempDir(), "--force")
 	commandLine(t, 2, "import", station, "--out", station+".new")
 	if contentOf(t, station) != "# an hour's work\n" || !strings.HasPrefix(contentOf(t, network), "[TITLE]") {
 		t.Fatal("a refused import changed a file")
@@ -86,6 +88,26 @@ func TestSizeShowsItsResultAndItsChart(t *testing.T) {
 		if !strings.Contains(out, want) || !strings.Contains(out, "the answer") || !strings.Contains(contentOf(t, chart), "Least margin") {
 			t.Errorf("%v lacks %q, or its chart:\n%s", args, want, out)
 		}
+	}
+}
+
+func TestAChartReplacesNoOtherFile(t *testing.T) {
+	content := contentOf(t, "../../io/testdata/cases/textbook-valve/station.yaml")
+	station, page := savedAs(t, "station.yaml", content), savedAs(t, "notes.html", "<!doctype html>notes")
+	for _, chart := range []string{station, page, t.TempDir()} {
+		commandLine(t, 2, "size", "closure", station, "--element", "V1", "--chart", chart)
+	}
+	if contentOf(t, station) != content || contentOf(t, page) != "<!doctype html>notes" {
+		t.Error("a chart took the place of another file")
+	}
+}
+
+func TestInitWritesAWorkingStationAndReplacesNothing(t *testing.T) {
+	station := filepath.Join(t.TempDir(), "station.yaml")
+	commandLine(t, 0, "init", station)
+	commandLine(t, 2, "init", "--schema", station)
+	if _, warnings := commandLine(t, 0, "check", station); warnings != "" {
+		t.Error(warnings)
 	}
 }
 

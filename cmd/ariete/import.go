@@ -4,8 +4,9 @@ import (
 	"bytes"
 	"fmt"
 	"os"
-	"path/filepath"
+	"strings"
 
+	"ariete/io/config"
 	"ariete/io/epanet"
 )
 
@@ -27,11 +28,10 @@ func (f *importFlags) Run(c *console) error {
 	if !(f.WaveSpeed >= 10 && f.WaveSpeed <= 1600) {
 		return badInput(fmt.Errorf("--wave-speed is %v; give 10 to 1600 m/s", f.WaveSpeed))
 	}
-	data, err := os.ReadFile(f.Network)
-	if err != nil {
-		return badInput(err)
+	if strings.ContainsAny(f.Station, "/+#") {
+		return badInput(fmt.Errorf("--station is %q; the name goes into MQTT topics, so leave out /, + and #", f.Station))
 	}
-	result, err := epanet.Import(f.Network, data, epanet.Options{
+	result, err := epanet.ImportFile(f.Network, epanet.Options{
 		WaveSpeed: f.WaveSpeed, FixedDemands: f.FixedDemands, Station: f.Station, Encoding: f.Encoding,
 	})
 	if err != nil {
@@ -42,8 +42,8 @@ func (f *importFlags) Run(c *console) error {
 	}
 	fmt.Fprintf(c.out, "Wrote %s: %s\n\n%s", f.Out, result.Summary, result.Notes)
 	if result.Refused {
-		_, err := c.load(f.Out)
-		return fmt.Errorf("%s needs mending by hand:\n%w", f.Out, err)
+		_, err := config.Parse(f.Out, result.File)
+		return badInput(fmt.Errorf("%s needs mending by hand:\n%w", f.Out, err))
 	}
 	return nil
 }
@@ -59,8 +59,5 @@ func (f *importFlags) write(content []byte) error {
 			return badInput(fmt.Errorf("%s exists; choose another name, or give --force to replace it", f.Out))
 		}
 	}
-	if err := os.MkdirAll(filepath.Dir(f.Out), 0o755); err != nil {
-		return badInput(err)
-	}
-	return os.WriteFile(f.Out, content, 0o644)
+	return replaceFile(f.Out, content)
 }

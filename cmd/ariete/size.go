@@ -32,7 +32,13 @@ func (f *sizeFlags) Run(c *console) error {
 	if err != nil {
 		return err
 	}
+	if err := f.checkChart(); err != nil {
+		return err
+	}
 	result, shown, err := f.size(c, task)
+	if c.ctx.Err() != nil {
+		return errors.New("the study was stopped before it had an answer")
+	}
 	if failure, ok := errors.AsType[*sizing.InfeasibleError](err); ok && failure.Curve != nil {
 		err = errors.Join(err, f.writeChart(study.Failure(f.What, failure)))
 	}
@@ -97,6 +103,15 @@ func presented[R any](name string, result R, err error, present func(string, R) 
 	return result, present(name, result), nil
 }
 
+// checkChart lets a chart replace an earlier one, and no other file.
+func (f *sizeFlags) checkChart() error {
+	info, err := os.Stat(f.Chart)
+	if isFile := err == nil && info.Mode().IsRegular() && info.Size() > 0; isFile && !study.IsPage(f.Chart) {
+		return badInput(fmt.Errorf("%s exists and is not a chart of sizes, so it is left as it is; give --chart another name", f.Chart))
+	}
+	return nil
+}
+
 func (f *sizeFlags) writeChart(shown *study.Presentation) error {
 	if f.Chart == "" {
 		return nil
@@ -105,5 +120,5 @@ func (f *sizeFlags) writeChart(shown *study.Presentation) error {
 	if err := shown.Page().WriteHTML(&page); err != nil {
 		return err
 	}
-	return os.WriteFile(f.Chart, page.Bytes(), 0o644)
+	return replaceFile(f.Chart, page.Bytes())
 }

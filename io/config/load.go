@@ -9,8 +9,6 @@ package config
 import (
 	"errors"
 	"fmt"
-	"io"
-	"io/fs"
 	"os"
 	"slices"
 	"strings"
@@ -26,7 +24,7 @@ const formatVersion = 1
 
 // Load reads, checks and compiles a station file. Its error is Diagnostics, and lists every mistake, one to a line.
 func Load(path string) (*Station, error) {
-	data, err := readFile(path, maxFileSize)
+	data, err := table.ReadFile(path, maxFileSize)
 	if err != nil {
 		return nil, Diagnostics{{Path: path, Message: "the file " + err.Error()}}
 	}
@@ -90,7 +88,7 @@ func (r *reader) postpone(at spot, format string, args ...any) {
 
 func (r *reader) read(data []byte) {
 	if len(data) > maxFileSize {
-		r.fail(spot{}, "the file %v", tooLarge(maxFileSize))
+		r.fail(spot{}, "the file is larger than the limit of %d MB", maxFileSize>>20)
 		return
 	}
 	decoded, err := table.Decode(data, "")
@@ -187,37 +185,10 @@ func (s *Station) MissingSecrets() error {
 	return s.missing
 }
 
-func tooLarge(limit int) error {
-	if limit < 1<<20 {
-		return fmt.Errorf("is larger than the limit of %d kB", limit>>10)
-	}
-	return fmt.Errorf("is larger than the limit of %d MB", limit>>20)
-}
-
-// readFile reads up to a limit. Its error follows "the file", and leaves the path out.
-func readFile(path string, limit int) ([]byte, error) {
-	var data []byte
-	file, err := os.Open(path)
-	if err == nil {
-		data, err = io.ReadAll(io.LimitReader(file, int64(limit)+1))
-		_ = file.Close() // nothing was written
-	}
-	var pathError *fs.PathError
-	switch {
-	case errors.Is(err, fs.ErrNotExist):
-		return nil, errors.New("does not exist")
-	case errors.As(err, &pathError):
-		return nil, fmt.Errorf("cannot be read: %w", pathError.Err)
-	case len(data) > limit:
-		return nil, tooLarge(limit)
-	}
-	return data, err
-}
-
-// readRegularFile is readFile for a file that a station file names. A device or a pipe could hold a reload up for ever.
+// readRegularFile is table.ReadFile for a file that a station file names. A device or a pipe could hold a reload up for ever.
 func readRegularFile(path string, limit int) ([]byte, error) {
 	if info, err := os.Stat(path); err == nil && !info.Mode().IsRegular() {
 		return nil, errors.New("is not a plain file")
 	}
-	return readFile(path, limit)
+	return table.ReadFile(path, limit)
 }

@@ -15,6 +15,7 @@ import (
 	"strings"
 
 	"ariete/io/config"
+	"ariete/io/table"
 	"ariete/solver"
 )
 
@@ -36,6 +37,18 @@ type Result struct {
 	Notes   string // what was assumed, changed and left out; the file's first comment repeats it
 	// Refused says that the station file does not load as it stands. Loading it tells what to mend by hand.
 	Refused bool
+}
+
+// maxFileSize is more than the model of the largest station that can be loaded takes, with its map.
+const maxFileSize = 64 << 20
+
+// ImportFile is Import for the file at a path.
+func ImportFile(path string, options Options) (*Result, error) {
+	data, err := table.ReadFile(path, maxFileSize)
+	if err != nil {
+		return nil, fmt.Errorf("%s: the file %w", path, err)
+	}
+	return Import(path, data, options)
 }
 
 // Import converts the bytes of an input file. Its error lists the mistakes in them, each with path and line.

@@ -162,7 +162,9 @@ func (l *link) sampledCurve() solver.Curve {
 	slices.Sort(flows)
 	curve := make(solver.Curve, len(flows))
 	for i, flow := range flows {
-		curve[i] = [2]float64{flow, max(l.headAt(flow), 0)}
+		if curve[i][0] = flow; flow != runOut {
+			curve[i][1] = max(l.headAt(flow), 0)
+		}
 	}
 	return curve
 }

@@ -1,12 +1,14 @@
 package study
 
 import (
+	"bytes"
 	"fmt"
 	"math"
 	"slices"
 	"strings"
 
 	"ariete/io/report"
+	"ariete/io/table"
 	"ariete/solver/sizing"
 )
 
@@ -27,6 +29,13 @@ func leastMargin(t sizing.Trial) float64 {
 		return t.Low.Margin
 	}
 	return min(t.Low.Margin, t.High.Margin)
+}
+
+// IsPage says whether a file is the page of some presentation.
+func IsPage(path string) bool {
+	const largest = 16 << 20
+	page, _ := table.ReadFile(path, largest)
+	return bytes.HasPrefix(page, []byte("<!doctype html>")) && bytes.Contains(page, []byte(margin.name+" (m)"))
 }
 
 // chart adds the pressures against size. Since each pipe may have limits of its own, it adds the least margin too.

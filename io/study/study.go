@@ -36,10 +36,11 @@ func (p *Presentation) figure(name, format string, values ...any) {
 // Vessel presents an air vessel.
 func Vessel(name string, r *sizing.VesselResult) *Presentation {
 	p := present(fmt.Sprintf("The smallest air vessel %q", name), "Gas volume (m³)", r.Outcome)
-	p.figure("Gas volume", "%v m³ in the steady state", r.GasVolume)
 	if r.GasVolume == 0 {
+		p.figure("Gas volume", "none")
 		return p
 	}
+	p.figure("Gas volume", "%v m³ in the steady state", r.GasVolume)
 	p.figure("Largest gas volume", "%s m³", digits(r.LargestGasVolume))
 	p.figure("Total volume", "%s m³", digits(r.TotalVolume))
 	p.figure("Inflow loss", "%v velocity heads in a connection of %.0f mm", r.InflowLoss, 1000*r.ConnectionDiameter)
@@ -72,6 +73,14 @@ func Tank(name string, r *sizing.TankResult) *Presentation {
 	p.figure("Swing", "%.2f m, from %.2f m to %.2f m", r.Swing, r.LowestLevel, r.HighestLevel)
 	p.figure("Height", "%.2f m with %v m of freeboard, up to %.2f m", r.Height, sizing.Freeboard, r.Top)
 	p.figure("Spill", "%s", spill(r.TankSize))
+	p.snippet = fmt.Sprintf("area: %v  # in place of any diameter\n", r.Area)
+	if len(r.Areas) > 1 {
+		rows := make([]string, len(r.Areas))
+		for i, row := range r.Areas {
+			rows[i] = fmt.Sprintf("[%.7g, %.5g]", row[0], row[1])
+		}
+		p.snippet = "area: [" + strings.Join(rows, ", ") + "]\n"
+	}
 	if e := r.Existing; e != nil {
 		verdict := map[bool]string{true: "keeps the limits", false: "does not keep the limits, or empties"}[r.ExistingPasses]
 		p.figure("As it is now", "%s m² %s", digits(e.Area), verdict)
@@ -92,9 +101,13 @@ func spill(t sizing.TankSize) string {
 // Closure presents a valve's closure.
 func Closure(name string, r *sizing.ClosureResult) *Presentation {
 	p := present(fmt.Sprintf("The shortest closure of %q", name), "Closing time (s)", r.Outcome)
+	if r.ClosingTime == 0 {
+		p.figure("Closing time", "any")
+		return p
+	}
 	p.figure("Closing time", "%v s at a uniform rate, or longer", r.ClosingTime)
 	key := name + ".position"
-	p.snippet = fmt.Sprintf("%q: {to: 0, over: %v}\n", key, r.Trial.Size)
+	p.snippet = fmt.Sprintf("%q: {to: 0, over: %v}\n", key, r.ClosingTime)
 	law := r.TwoStage
 	if law == nil {
 		p.figure("In two stages", "no law was found that is faster")
@@ -126,11 +139,12 @@ func (p *Presentation) findings() [][2]string {
 	if trial.Low == nil {
 		return lines
 	}
-	lines = append(lines, [2]string{"Scenarios", strings.Join(p.outcome.Scenarios, ", ")}, [2]string{"Lowest pressure", trial.Low.String()})
+	lines = append(lines, [2]string{"Scenarios", strings.Join(p.outcome.Scenarios, ", ")},
+		[2]string{"Pressures", fmt.Sprintf("%.1f m to %.1f m", trial.Lowest, trial.Highest)}, [2]string{"Nearest lower limit", trial.Low.String()})
 	if trial.High != nil {
-		return append(lines, [2]string{"Highest pressure", trial.High.String()})
+		lines = append(lines, [2]string{"Nearest rating", trial.High.String()})
 	}
-	return append(lines, [2]string{"Highest pressure", fmt.Sprintf("%.1f m", trial.Highest)})
+	return lines
 }
 
 // String gives the figures, a chart in characters, and the advice.

@@ -3,6 +3,7 @@ package sizing
 import (
 	"context"
 	"math"
+	"slices"
 
 	"ariete/solver"
 )
@@ -13,7 +14,11 @@ type swing struct {
 	steadyGas, mostGas           float64
 	spilt, peakSpill             float64 // m³ and m³/s
 	moving                       bool    // it was still setting new extremes when the run had to end
+	othersEmptied                []string
 }
+
+// dry is the depth, in metres, at which a tank or vessel counts as empty.
+const dry = 1e-3
 
 // try runs a network through the scenarios, and follows the tank or vessel that is named, if one is.
 func (s Study) try(ctx context.Context, network solver.Network, store string) Trial {
@@ -119,7 +124,8 @@ type gauge struct {
 	low, high         float64
 	lastRecord        float64 // when the level last passed low or high
 	spilt             float64
-	onRefill          func() // called when the level first rises, and then cleared
+	others            []solver.Storage // those that hold water, until they empty
+	onRefill          func()           // called when the level first rises, and then cleared
 }
 
 func newGauge(state *solver.State, store string, record *swing) *gauge {
@@ -137,11 +143,23 @@ func newGauge(state *solver.State, store string, record *swing) *gauge {
 	if g.gas >= 0 {
 		record.steadyGas = state.Value(g.gas)
 	}
+	for _, other := range state.Model().Storages() {
+		if other.Name != store && state.Value(other.Level) >= other.Bottom+dry {
+			g.others = append(g.others, other)
+		}
+	}
 	g.read(0)
 	return g
 }
 
 func (g *gauge) read(now float64) {
+	g.others = slices.DeleteFunc(g.others, func(other solver.Storage) bool {
+		empty := g.state.Value(other.Level) < other.Bottom+dry
+		if empty && !slices.Contains(g.record.othersEmptied, other.Name) {
+			g.record.othersEmptied = append(g.record.othersEmptied, other.Name)
+		}
+		return empty
+	})
 	if g.level < 0 {
 		return
 	}

@@ -192,7 +192,8 @@ func TestEveryLongerClosureKeepsTheLimitsToo(t *testing.T) {
 	s.Network.Options.TimeStep = 0.05
 	lowest := map[float64]float64{}
 	var best, dip, limit float64
-	for seconds := 1.0; seconds < 30; seconds += 0.125 {
+	for steps := 20.0; steps < 400; steps++ { // a closure that ends with a step is the hardest of its neighbours
+		seconds := steps * s.Network.Options.TimeStep
 		low, _ := simulate(t, s.Network, 60, solver.Action{Variable: "V.position", Law: solver.Ramp{Over: seconds}})
 		if lowest[seconds], best = low, max(best, low); best-low > dip {
 			dip, limit = best-low, (best+low)/2
@@ -208,7 +209,7 @@ func TestEveryLongerClosureKeepsTheLimitsToo(t *testing.T) {
 		}
 	}
 	s.Network.Pipes[0].MinPressure = &limit
-	near(t, "the closing time", must(s.Closure(t.Context(), "V"))(t).ClosingTime, lastFailure+0.08, 0.08)
+	near(t, "the closing time", must(s.Closure(t.Context(), "V"))(t).ClosingTime, lastFailure+0.025, 0.025)
 }
 
 func TestTwoStagesAreFasterWhereTheValveBitesLate(t *testing.T) {
@@ -243,9 +244,19 @@ func TestATankFollowsTheMassOscillation(t *testing.T) {
 			near(t, "the area", r.Area, 3.2, 0.03)
 			near(t, "the swing", r.Swing, 10, 0.05)
 			near(t, "the height", r.Height, 10.5, 0.05)
+			if name == "by its floor" {
+				advises(t, r.Outcome, "Its floor sets this area")
+			}
 			near(t, "the present swing", r.Existing.Swing, 5.66, 0.02)
 		})
 	}
+}
+
+func TestAnotherTankThatEmptiesIsNamed(t *testing.T) {
+	s := gravityLine()
+	s.Network.Options.TimeStep = 0.1
+	s.Network.Tanks = []solver.Tank{{Name: "tank", At: "end", Area: solver.Curve{{0, 10}}, Bottom: new(99.0)}}
+	advises(t, must(s.Closure(t.Context(), "V"))(t).Outcome, `"tank" empties`)
 }
 
 // Against a level held at z above the lake, the column's remaining energy spills L·A·v²/(2gz), with v² = V² − g·area·z²/(L·A).

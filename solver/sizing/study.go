@@ -83,6 +83,9 @@ func (s Study) outcome(answer Trial, scan *search) Outcome {
 		o.Advice = append(o.Advice, "The level was still moving to new extremes when the runs ended: something keeps filling or draining it, "+
 			"so this size only buys time. Stop that flow in the scenario.")
 	}
+	for _, name := range answer.store.othersEmptied {
+		o.Advice = append(o.Advice, fmt.Sprintf("The pressures keep their limits, but %q empties. Size that too.", name))
+	}
 	return o
 }
 
@@ -193,6 +196,7 @@ func (s Study) missingLimits() []string {
 
 // find gives the index of a named element. Its error lists the candidates.
 func find[E any](elements []E, name func(E) string, wanted, kind string) (int, error) {
+	const mostNames = 20
 	names := make([]string, len(elements))
 	for i, e := range elements {
 		names[i] = name(e)
@@ -203,6 +207,9 @@ func find[E any](elements []E, name func(E) string, wanted, kind string) (int, e
 	case len(names) == 0:
 		return 0, InputError(fmt.Sprintf("the station has no %s; add %q with a rough size, which says where it stands", kind, wanted))
 	default:
+		if len(names) > mostNames {
+			names = append(names[:mostNames], "…")
+		}
 		return 0, InputError(fmt.Sprintf("%q is not one of the station's %ss: %s", wanted, kind, strings.Join(names, ", ")))
 	}
 }

@@ -29,6 +29,7 @@ type TankSize struct {
 // TankResult is the smallest tank that keeps the limits.
 type TankResult struct {
 	TankSize
+	Areas solver.Curve `json:"areas"` // [level, area]: the station's tank, scaled
 	// Existing is the tank as the station has it, or nil if its simulation fails. Its Top and Height are what it would need not to spill.
 	Existing       *TankSize `json:"existing"`
 	ExistingPasses bool      `json:"existing_passes"`
@@ -66,9 +67,12 @@ func (s Study) Tank(ctx context.Context, name string) (*TankResult, error) {
 			fmt.Sprintf("no size of %q keeps the limits: even with an area of %v m², %s", name, trial.Size, trial.objection()), scan.curve(0),
 		})
 	}
-	result := &TankResult{TankSize: describeTank(trial), Outcome: t.outcome(trial, scan)}
+	result := &TankResult{TankSize: describeTank(trial), Areas: t.scaled(trial.Size), Outcome: t.outcome(trial, scan)}
 	if result.Advice = append(result.Advice, advice...); trial.Size <= scan.smallest {
 		result.Advice = append(result.Advice, "No limit sets this area: it is the smallest that was tried, that of a mere standpipe.")
+	}
+	if result.LowestLevel < t.bottom+0.01*result.Swing {
+		result.Advice = append(result.Advice, "Its floor sets this area: the tank all but empties. To keep water over the outlet, size it with a bottom that much higher.")
 	}
 	if existing := t.tryArea(ctx, t.area, t.tank.Top); existing.Low != nil {
 		size := describeTank(existing)
@@ -127,20 +131,25 @@ func (t *tanker) search(ctx context.Context, contain bool) *search {
 	}}
 }
 
-// tryArea scales the tank's area at every level.
+// scaled changes the tank's area at every level alike.
+func (t *tanker) scaled(area float64) solver.Curve {
+	areas := slices.Clone(t.tank.Area)
+	for i := range areas {
+		areas[i][1] *= area / t.area
+	}
+	return areas
+}
+
 func (t *tanker) tryArea(ctx context.Context, area float64, top *float64) Trial {
 	tank := t.tank
-	if tank.Area, tank.Top = slices.Clone(tank.Area), top; top == nil {
+	if tank.Area, tank.Top = t.scaled(area), top; top == nil {
 		tank.WeirLength = 0
-	}
-	for i := range tank.Area {
-		tank.Area[i][1] *= area / t.area
 	}
 	network := t.Network
 	network.Tanks = slices.Clone(network.Tanks)
 	network.Tanks[t.index] = tank
 	trial := t.try(ctx, network, tank.Name)
-	if trial.Size = area; trial.Fault == "" && trial.store.lowest < t.bottom+1e-3 {
+	if trial.Size = area; trial.Fault == "" && trial.store.lowest < t.bottom+dry {
 		trial.Fault, trial.Passes = "the tank empties", false
 	}
 	return trial
