@@ -4,6 +4,7 @@ import (
 	"errors"
 	"fmt"
 	"io"
+	"math"
 	"regexp"
 	"slices"
 	"strings"
@@ -107,7 +108,7 @@ func unquote(text string) (content, rest string) {
 	return text, ""
 }
 
-var bracketedUnit = regexp.MustCompile(`^(.*?)\s*(?:\[\s*([^\[\]]*?)\s*\]|\(\s*([^()]*?)\s*\))$`)
+var bracketedUnit = regexp.MustCompile(`^(.*?)\s*(?:[\[{]\s*([^\[\]{}]*?)\s*[\]}]|\(\s*([^()]*?)\s*\))$`)
 
 // heading is one way to read a header's cell.
 type heading struct {
@@ -115,7 +116,7 @@ type heading struct {
 	bracketed  bool // the unit is surely meant as one
 }
 
-// headings lists the readings of a cell such as "flow (L/s)", "flow, L/s" or "length_km": first as a name alone, then with a unit.
+// headings lists the readings of a cell such as "flow (L/s)", "flow in L/s" or "length_km": first as a name alone, then with a unit.
 func headings(cell string) []heading {
 	const longest = 400
 	list := []heading{{name: cell}}
@@ -127,7 +128,7 @@ func headings(cell string) []heading {
 	}
 	for i := len(cell) - 2; i > 0; i-- {
 		if strings.IndexByte(" _/", cell[i]) >= 0 {
-			list = append(list, heading{name: strings.TrimRight(cell[:i], " ,/"), unit: strings.TrimSpace(cell[i+1:])})
+			list = append(list, heading{name: strings.TrimSuffix(strings.TrimRight(cell[:i], " ,/"), " in"), unit: strings.TrimSpace(cell[i+1:])})
 		}
 	}
 	return list
@@ -204,6 +205,9 @@ func (m *marks) number(cell string, bare unit.Conversion, convert converter) (va
 	}
 	if !ok {
 		return 0, false, fmt.Errorf("%.40q is not a number", cell)
+	}
+	if math.IsInf(bare.ToSI(value), 0) {
+		return 0, false, fmt.Errorf("%.40q is too large", cell)
 	}
 	grouped = m.mark == unit.Point && strings.Contains(digits, ",") || m.mark == unit.Comma && strings.Contains(digits, ".")
 	return bare.ToSI(value), grouped, nil

@@ -1,13 +1,11 @@
 package table
 
 import (
-	"cmp"
 	"errors"
 	"io"
 	"slices"
 	"strings"
 
-	"ariete/io/internal/suggest"
 	"ariete/io/internal/unit"
 	"ariete/solver"
 )
@@ -30,6 +28,7 @@ type layout struct {
 	signals []signalColumn // of a wide log
 
 	tag, value, unit, quality int // of a long log
+	valueUnit                 string
 }
 
 type signalColumn struct {
@@ -55,12 +54,13 @@ func (l *layout) needed() int {
 // The names of columns, folded.
 var (
 	timeNames = strings.Fields("time timestamp time.stamp datetime date.time date.&.time date.and.time .time t.stamp ts t epoch unix.time unixtime utc " +
-		"elapsed elapsed.time seconds local.time zeit uhrzeit zeitstempel hora fecha.hora tiempo heure temps horodatage tempo tijd")
+		"elapsed elapsed.time timestring seconds local.time zeit uhrzeit zeitstempel hora fecha.hora tiempo heure temps horodatage tempo tijd")
+	tagNames      = strings.Fields("tag tagname tag.name tagid tag.id varname variable signal point item channel sensor metric parameter name .field")
+	isCounterName = words("no|no.|nr|nr.|n|#|id|index|row|record|sample|seq|line")
 	isDateName    = words("date|day|datum|fecha|data")
 	isMillisName  = words("ms|msec|millis|millitm|milliseconds")
-	isTagName     = words("tag|tagname|tag.name|name|variable|signal|point|item|channel|.field")
-	isValueName   = words("value|val|.value|reading|wert|valor|valeur")
-	isUnitName    = words("unit|units|uom")
+	isValueName   = words("value|val|.value|varvalue|tag.value|tagvalue|reading|measurement|wert|valor|valeur|valore")
+	isUnitName    = words("unit|units|uom|eu|engunit|engunits|eng.unit|eng.units|engineering.units|einheit|unidad|unité|unità|unidade")
 	isQualityName = words("quality|status")
 )
 
@@ -115,7 +115,7 @@ func readHeader(r record, separator byte, signals names) (l *layout, score int) 
 		separator: separator, header: r, cells: cut(nil, text, separator), dataFrom: r.line + 1,
 		time: absent, date: absent, millis: absent, tag: absent, value: absent, unit: absent, quality: absent,
 	}
-	timeRank := len(timeNames)
+	timeRank, tagRank := len(timeNames), len(tagNames)
 	for column, cell := range l.cells {
 		if signal, h := signals.find(cell); signal != absent {
 			l.signals = append(l.signals, signalColumn{column: column, signal: signal, heading: h})
@@ -126,8 +126,11 @@ func readHeader(r record, separator byte, signals names) (l *layout, score int) 
 			if rank := slices.Index(timeNames, name); rank >= 0 && rank < timeRank && (h.unit == "" || h.bracketed || isTimeUnit(h.unit)) {
 				timeRank, l.time, l.timeUnit = rank, column, h.unit
 			}
+			if rank := slices.Index(tagNames, name); rank >= 0 && rank < tagRank && (h.unit == "" || h.bracketed) {
+				tagRank, l.tag = rank, column
+			}
 			for place, is := range map[*int]func(string) bool{
-				&l.date: isDateName, &l.millis: isMillisName, &l.tag: isTagName, &l.value: isValueName, &l.unit: isUnitName, &l.quality: isQualityName,
+				&l.date: isDateName, &l.millis: isMillisName, &l.value: isValueName, &l.unit: isUnitName, &l.quality: isQualityName,
 			} {
 				if *place == absent && is(name) && (h.unit == "" || h.bracketed) {
 					*place = column
@@ -183,117 +186,17 @@ func (s *scan) findLayout() error {
 		return s.errorf(0, "the file is empty")
 	case l == nil:
 		return s.errorf(head[0].line, "there is no header; the first row must name the columns: time, %s", strings.Join(s.signalNames(), ", "))
-	case l.time == absent && (l.tag == 0 || l.value == 0 || slices.ContainsFunc(l.signals, func(c signalColumn) bool { return c.column == 0 })):
-		return s.errorf(l.header.line, `there is no column of times; name it "time"`)
 	case l.time == absent && len(l.signals) == 1 && slices.ContainsFunc(l.cells, isNumber):
 		return s.errorf(l.header.line, "there is no header; for a log with a row to each reading, the first row must name the columns: time, tag, value")
 	case l.time == absent:
-		l.time = 0
-		if readings := headings(l.cells[0]); readings[len(readings)-1].bracketed {
-			l.timeUnit = readings[len(readings)-1].unit
+		if err := s.guessTimeColumn(head[at+1:]); err != nil {
+			return err
 		}
 	}
 	if s.isLong() {
+		s.settleLong(head[at+1:])
 		return nil
 	}
 	s.takeUnitRows(head[:at], head[at+1:])
 	return s.settleColumns()
-}
-
-func (s *scan) signalNames() []string {
-	list := make([]string, len(s.columns))
-	for i, c := range s.columns {
-		list[i] = c.Name
-	}
-	return list
-}
-
-// takeUnitRows reads units from a row next to the header. Below the header, the first row without data is one of
-// units whatever it holds, so that a unit that is not known is refused and never passed over.
-func (s *scan) takeUnitRows(above, below []record) {
-	take := func(r record, surely bool) bool {
-		cells := cut(nil, r.text, s.separator)
-		if len(cells) < s.needed() || strings.ContainsAny(cells[s.time], "0123456789") {
-			return false
-		}
-		for _, c := range s.signals {
-			_, known := s.columns[c.signal].conversion(plainUnit(cells[c.column]))
-			if !known && (!surely || isNumber(cells[c.column])) {
-				return false
-			}
-		}
-		for i, c := range s.signals {
-			s.signals[i].unit = cmp.Or(c.unit, plainUnit(cells[c.column]))
-		}
-		if name := plainUnit(cells[s.time]); isTimeUnit(name) {
-			s.timeUnit = cmp.Or(s.timeUnit, name)
-		}
-		return true
-	}
-	switch {
-	case len(below) > 0 && below[0].text != s.header.text && !strings.HasPrefix(below[0].text, "#") && take(below[0], true):
-		s.dataFrom = below[0].line + 1
-	case len(above) > 0:
-		take(above[len(above)-1], false)
-	}
-}
-
-// settleColumns gives each signal one column and its unit.
-func (s *scan) settleColumns() error {
-	var kept []signalColumn
-	found := make([]bool, len(s.columns))
-	for _, c := range s.signals {
-		var known bool
-		if c.conversion, known = s.columns[c.signal].conversion(c.unit); !known {
-			continue
-		}
-		if found[c.signal] {
-			return s.errorf(s.header.line, "two columns hold %s; remove or rename one", s.columns[c.signal].Name)
-		}
-		kept, found[c.signal] = append(kept, c), true
-	}
-	for _, c := range s.signals {
-		if !found[c.signal] { // and not a column beside it, such as "V1.position (quality)"
-			return s.errorf(s.header.line, "the header gives %s the unit %.40q, which does not fit it; mend the unit, or leave it out for the signal's own",
-				s.columns[c.signal].Name, c.unit)
-		}
-	}
-	s.signals = kept
-	for column, cell := range s.cells {
-		used := slices.ContainsFunc(kept, func(c signalColumn) bool { return c.column == column })
-		if cell != "" && !used && column != s.time && column != s.date && column != s.millis {
-			s.noteUnused(cell)
-		}
-	}
-	return s.checkPresent(found, s.header.line, "column")
-}
-
-func (s *scan) noteUnused(name string) {
-	const most = 1000
-	if len(s.unused) < most && !slices.Contains(s.unused, name) {
-		s.unused = append(s.unused, name)
-	}
-}
-
-// checkPresent reports the signals that a log lacks. what is "column" or "value".
-func (s *scan) checkPresent(found []bool, line int, what string) error {
-	var missing []error
-	for i, c := range s.columns {
-		if found[i] || s.warnedAbsent[i] {
-			continue
-		}
-		advice := ""
-		if nearest := suggest.Nearest(c.Name, s.unused); nearest != "" {
-			advice = `; if "` + nearest + `" is meant, rename it`
-		}
-		if s.guessed && !isASCII(c.Name) {
-			advice += "; the file is not UTF-8, so give its code page, as in --encoding windows-1251"
-		}
-		if s.warnedAbsent[i] = true; c.Optional && slices.Contains(found, true) {
-			s.warn(line, "there is no %s for %s%s", what, c.Name, advice)
-		} else {
-			missing = append(missing, s.errorf(line, "there is no %s for %s%s", what, c.Name, cmp.Or(advice, "; add it, or take the signal out of the station file")))
-		}
-	}
-	return errors.Join(missing...)
 }

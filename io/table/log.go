@@ -85,6 +85,25 @@ func (s *scan) takeOptions(options LogOptions) error {
 	return nil
 }
 
+// takeTimeUnit reads what the header says of the times: their unit, as in "ms" or "epoch ms", or their zone.
+func (s *scan) takeTimeUnit(zoneIsOpen bool) {
+	if zone, err := findZone(s.timeUnit); err == nil {
+		if zoneIsOpen && zone != time.Local {
+			s.clock.zone = zone
+		}
+		return
+	}
+	for word := range strings.FieldsSeq(strings.ToLower(strings.NewReplacer("_", " ", ",", " ").Replace(s.timeUnit))) {
+		if conversion, ok := inSeconds(word); ok {
+			s.clock.unit, s.oddTimeUnit = conversion.Factor, false
+			return
+		}
+		s.oddTimeUnit = s.oddTimeUnit || !isEpochWord(word)
+	}
+}
+
+var isEpochWord = words("epoch|unix|posix|utc|local|relative|elapsed")
+
 func (l *Log) open(s *scan, options LogOptions) error {
 	if err := l.openFile(s); err != nil {
 		var pathError *fs.PathError
@@ -96,11 +115,7 @@ func (l *Log) open(s *scan, options LogOptions) error {
 	if err := s.findLayout(); err != nil {
 		return err
 	}
-	if conversion, ok := inSeconds(s.timeUnit); ok && s.timeUnit != "" {
-		s.clock.unit = conversion.Factor
-	} else if zone, err := findZone(s.timeUnit); err == nil && options.TimeZone == "" && zone != time.Local {
-		s.clock.zone = zone
-	}
+	s.takeTimeUnit(options.TimeZone == "")
 	if err := s.survey(); err != nil {
 		return err
 	}

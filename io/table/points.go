@@ -50,6 +50,9 @@ func ReadPoints(name string, data []byte, fields []Field) (points []Point, warni
 		records = records[:len(records)-1]
 		warnings = append(warnings, t.errorf(last.line, "the last row, %.40q, is not data, and is left out", last.text).Error())
 	}
+	if len(records) == 0 {
+		return nil, nil, t.noRows()
+	}
 	var m marks
 	rows := make([][]string, len(records))
 	for i, r := range records {
@@ -141,7 +144,11 @@ func (t *pointTable) findLayout(records []record) (data []record, warnings []str
 			}
 		}
 	}
-	return nil, nil, t.errorf(0, "there are no rows of numbers; each row must hold %s", t.fieldNames())
+	return nil, nil, t.noRows()
+}
+
+func (t *pointTable) noRows() error {
+	return t.errorf(0, "there are no rows of numbers; each row must hold %s", t.fieldNames())
 }
 
 func (t *pointTable) fieldNames() string {

@@ -1,13 +1,16 @@
 package table
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
 	"io"
 	"math"
+	"regexp"
 	"slices"
 	"strings"
 
+	"ariete/io/internal/suggest"
 	"ariete/io/internal/unit"
 )
 
@@ -32,6 +35,7 @@ type scan struct {
 	clock clock // as it is before the first row
 
 	guessed      bool // the code page
+	oddTimeUnit  bool // the header gives the times a unit that is not known
 	unused       []string
 	warnedAbsent map[int]bool
 	warnings     []string
@@ -78,6 +82,9 @@ func (p *pass) nextRow() (record, error) {
 			continue
 		}
 		p.row = cut(p.row[:0], r.text, p.separator)
+		if i := p.time; p.separator == ' ' && len(p.row) > len(p.cells) && clockAlone.MatchString(p.row[i+1]) { // a blank between date and time
+			p.row = slices.Replace(p.row, i, i+2, p.row[i]+" "+p.row[i+1])
+		}
 		if r.text[0] != '#' || len(p.row) >= p.needed() && strings.ContainsAny(p.row[p.time], "0123456789") && p.time > 0 {
 			return r, nil
 		}
@@ -191,9 +198,10 @@ func (p *pass) tagged(line int) (signalColumn, error) {
 	if c.signal, c.heading = p.find(tag); c.signal == absent {
 		p.noteUnused(tag)
 	} else {
-		if unitName != "" {
-			c.unit = unitName
+		if _, fits := p.columns[c.signal].conversion(p.valueUnit); fits && c.unit == "" {
+			c.unit = p.valueUnit
 		}
+		c.unit = cmp.Or(unitName, c.unit)
 		var known bool
 		if c.conversion, known = p.columns[c.signal].conversion(c.unit); !known {
 			return c, p.errorf(line, "%s has the unit %.40q, which does not fit it", p.columns[c.signal].Name, c.unit)
@@ -209,8 +217,10 @@ func (p *pass) tagged(line int) (signalColumn, error) {
 func (p *pass) isGood() bool {
 	quality := strings.ToLower(p.optional(p.quality))
 	p.opcDA = p.opcDA || quality == "192"
-	return !strings.HasPrefix(quality, "bad") && (!p.opcDA || !isNumber(quality) || atoi(quality) >= 192)
+	return !badQuality.MatchString(quality) && (!p.opcDA || !isNumber(quality) || atoi(quality) >= 192)
 }
+
+var badQuality = regexp.MustCompile(`^bad|fail|fault|error|invalid|time.?out|stale|off.?line|lost|disconnect|not.?connected|no.?data|uncertain|questionable`)
 
 var noValueWord = words("nan|-nan|inf|+inf|-inf|infinity|+infinity|-infinity|∞|-∞|n/a|na|n.a.|null|none|nil|-|--|---|?|???|no data|nodata|i/o timeout|comm fail|error|err|invalid")
 
@@ -221,8 +231,8 @@ func isNoValue(cell string) bool {
 }
 
 var (
-	isRunning = words("run|running|started")
-	isStopped = words("stop|stopped")
+	isRunning = words("run|running|started|marcha|marche|active")
+	isStopped = words("stop|stopped|paro|arrêt|inactive")
 )
 
 func (p *pass) readValue(line int, cell string, signal Column, conversion unit.Conversion) (float64, error) {
@@ -230,9 +240,6 @@ func (p *pass) readValue(line int, cell string, signal Column, conversion unit.C
 		value, grouped, err := p.number(cell, conversion, signal.Convert)
 		if grouped && p.grouped.line == 0 {
 			p.grouped = record{line, cell}
-		}
-		if math.IsInf(value, 0) {
-			return 0, fmt.Errorf("%.40q is too large", cell)
 		}
 		return value, err
 	}
@@ -330,6 +337,9 @@ func (t *timeSurvey) observe(r record, c *clock) bool {
 }
 
 func (t *timeSurvey) settle(s *scan) error {
+	if len(t.counts) > 0 && s.oddTimeUnit {
+		return s.errorf(s.header.line, "%.40q is not a unit of time; use %s", s.timeUnit, suggest.Or(unit.Time.Units()))
+	}
 	var counts [2]float64
 	for i, cell := range t.counts {
 		counts[i], _, _ = s.number(cell, unit.Conversion{Factor: 1}, inSeconds) // the next pass says what is wrong

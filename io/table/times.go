@@ -5,7 +5,6 @@ import (
 	"fmt"
 	"math"
 	"regexp"
-	"slices"
 	"strconv"
 	"strings"
 	"time"
@@ -39,6 +38,7 @@ const (
 type clock struct {
 	zone      *time.Location
 	unit      float64 // seconds in one count of a numeric time; 0 until it is settled
+	origin    float64 // seconds from the start of the counts to 1970
 	serial    bool    // the counts are a spreadsheet's days since 1900
 	dayFirst  bool
 	orderSure bool
@@ -49,8 +49,6 @@ type clock struct {
 }
 
 const (
-	zonePattern  = `(?:(?i:z|utc|gmt)|(?i:utc|gmt)? ?([+-])(\d{1,2})(?::?(\d\d))?)`
-	clockPattern = `(\d{1,2}):(\d\d)(?::(\d\d))?(?:[.,:](\d{1,9}))? ?(?i:([ap])\.? ?m\.?)?`
 	// serialEpoch is 1970-01-01 as a spreadsheet counts days.
 	serialEpoch = 25569
 	// leastEpoch is early in 1973. No log runs for so many seconds, so a larger count is since 1970.
@@ -58,12 +56,11 @@ const (
 )
 
 var (
-	zoneOffset  = regexp.MustCompile(`^` + zonePattern + `$`)
-	clockAlone  = regexp.MustCompile(`^` + clockPattern + `$`)
-	dateAndTime = regexp.MustCompile(`^(?:\pL{3,9},? )??(\d{1,4}|\pL{3,9}\.?)([-/. ]) ?(\d{1,2}|\pL{3,9})\.?,?[-/. ] ?(\d{1,4})\.?(?:(?:[Tt_-]|,? +)` + clockPattern + `)?(?: ?(.+))?$`)
-	compactDate = regexp.MustCompile(`^(\d{4})(\d\d)(\d\d)[T_ -]?(\d\d):?(\d\d):?(\d\d)([.,]\d+)?(\D.*)?$`)
-	months      = strings.Fields("january february march april may june july august september october november december")
-	errNoTime   = errors.New("is not a time; write it as 2026-03-02T08:00:00.1Z, or as seconds")
+	zoneOffset   = regexp.MustCompile(`^` + zonePattern + `$`)
+	clockAlone   = regexp.MustCompile(`^` + clockPattern + `$`)
+	elapsedDays  = regexp.MustCompile(`^(\d{1,4}) days?,? (\d\d?):(\d\d):(\d\d)(?:\.(\d{1,9}))?$`)
+	roundedCount = regexp.MustCompile(`^\d[.,]\d{1,7}[eE]\+?\d+$`)
+	errNoTime    = errors.New("is not a time; write it as 2026-03-02T08:00:00.1Z, or as seconds")
 )
 
 func findZone(name string) (*time.Location, error) {
@@ -80,45 +77,6 @@ func findZone(name string) (*time.Location, error) {
 func atoi(digits string) int {
 	n, _ := strconv.Atoi(digits) // the patterns pass only digits, or nothing
 	return n
-}
-
-// dateParts are the groups of dateAndTime.
-type dateParts []string
-
-func splitDate(cell string) dateParts {
-	if match := compactDate.FindStringSubmatch(cell); match != nil && (match[1][:2] == "19" || match[1][:2] == "20") {
-		cell = fmt.Sprintf("%s-%s-%s %s:%s:%s%s%s", match[1], match[2], match[3], match[4], match[5], match[6], match[7], match[8])
-	}
-	return dateAndTime.FindStringSubmatch(cell)
-}
-
-// openOrder says whether the first two numbers are a day and a month in an order that the form does not show.
-// Dates with points are written day first everywhere.
-func (p dateParts) openOrder() bool {
-	return len(p[1]) <= 2 && atoi(p[1]) > 0 && atoi(p[3]) > 0 && p[2] != "."
-}
-
-func monthNamed(name string) int {
-	name = strings.ToLower(strings.TrimSuffix(name, "."))
-	return 1 + slices.IndexFunc(months, func(month string) bool { return len(name) >= 3 && strings.HasPrefix(month, name) })
-}
-
-func (p dateParts) date(dayFirst bool) (year, month, day int) {
-	first, second, year := atoi(p[1]), atoi(p[3])+monthNamed(p[3]), atoi(p[4])
-	switch {
-	case len(p[1]) == 4 && first > 0:
-		return first, second, year
-	case first == 0:
-		month, day = monthNamed(p[1]), second
-	case p.openOrder() && !dayFirst:
-		month, day = first, second
-	default:
-		month, day = second, first
-	}
-	if len(p[4]) <= 2 {
-		year = 1970 + (year+30)%100
-	}
-	return year, month, day
 }
 
 // sinceMidnight reads the groups of clockPattern.
@@ -154,6 +112,14 @@ func (c *clock) parse(cell string, m *marks) (moment, timeKind, error) {
 		if t, err := time.Parse(time.RFC3339Nano, cell); err == nil {
 			return moment(t.Round(time.Microsecond).UnixMicro()), dated, nil
 		}
+	}
+	if c.kind == counted && isCount(cell) {
+		at, err := c.parseCount(cell, m)
+		return at, counted, err
+	}
+	if groups := elapsedDays.FindStringSubmatch(cell); groups != nil {
+		elapsed, _ := sinceMidnight(append(groups[2:], ""))
+		return span(elapsed + time.Duration(atoi(groups[1]))*24*time.Hour), timeOfDay, nil
 	}
 	if parts := splitDate(cell); parts != nil && (parts[5] != "" || parts[10] == "" && c.kind != counted && (c.kind == dated || !isCount(cell))) {
 		at, err := c.parseDate(parts)
@@ -232,9 +198,11 @@ func inSeconds(name string) (unit.Conversion, bool) { return unit.Time.Find(name
 func (c *clock) parseCount(cell string, m *marks) (moment, error) {
 	const latest = 1e11 // s: the year 5138
 	seconds, _, err := m.number(cell, unit.Conversion{Factor: c.unit}, inSeconds)
-	switch {
+	switch seconds -= c.origin; {
 	case err != nil || math.Abs(seconds) > latest:
 		return 0, errNoTime
+	case seconds > leastEpoch && c.kind == unseen && roundedCount.MatchString(cell):
+		return 0, errors.New("has been rounded, as a spreadsheet does to long numbers; export the log again, with every digit of its times")
 	case c.serial:
 		wall := time.UnixMilli(int64(math.Round((seconds - serialEpoch*86400) * 1000)))
 		return c.inZone(wall.UTC(), c.zone), nil
@@ -252,6 +220,13 @@ func (c *clock) settleUnit(first, step float64) {
 	}
 	if c.unit != 0 {
 		return
+	}
+	// Windows counts tenths of a microsecond since 1601, and .NET since the year 1. As nanoseconds they would fall in 1974 and 1990.
+	for _, origin := range []float64{11644473600, 62135596800} {
+		if since := first*1e-7 - origin; since > 0 && since < 40*leastEpoch {
+			c.unit, c.origin = 1e-7, origin
+			return
+		}
 	}
 	for c.unit = 1; first*c.unit > 1000*leastEpoch && c.unit > 2e-9; {
 		c.unit /= 1000

@@ -91,9 +91,9 @@ func Shows(number string) Mark {
 // Boolean reads the spellings of true and false that PLCs, historians and spreadsheets in several languages write.
 func Boolean(text string) (value, ok bool) {
 	switch strings.ToLower(norm.NFKC.String(strings.TrimSpace(text))) {
-	case "1", "true", "t", "yes", "y", "on", "wahr", "vrai", "verdadero", "verdadeiro", "vero", "waar", "ja", "oui", "sí", "si":
+	case "1", "true", "t", "yes", "y", "on", "wahr", "vrai", "verdadero", "verdadeiro", "vero", "waar", "ja", "oui", "sí", "si", "sim", "ein", "истина", "да", "是":
 		return true, true
-	case "0", "false", "f", "no", "n", "off", "falsch", "faux", "falso", "onwaar", "nein", "nee", "non":
+	case "0", "false", "f", "no", "n", "off", "falsch", "faux", "falso", "onwaar", "nein", "nee", "non", "não", "aus", "ложь", "нет", "否":
 		return false, true
 	}
 	return false, false

@@ -64,7 +64,7 @@ var heads = []definition{
 // The dimensions.
 var (
 	Number   = &Dimension{"number", []definition{of("", 1)}}
-	Fraction = &Dimension{"fraction", []definition{of("|pu", 1), of("%|percent|pct", 0.01)}}
+	Fraction = &Dimension{"fraction", []definition{of("|pu|fraction", 1), of("%|percent|pct", 0.01)}}
 	Length   = &Dimension{"length", []definition{
 		of("m|metres|meters|mAOD|masl", 1), of("mm", 1e-3), of("cm", 0.01), of("km", 1e3), of("um|μm", 1e-6),
 		of(`in|inch|inches|"`, inch), of("ft|feet", foot), of("mi|mile|miles", 5280*foot),

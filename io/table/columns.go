@@ -1,0 +1,186 @@
+package table
+
+import (
+	"cmp"
+	"errors"
+	"slices"
+	"strings"
+
+	"ariete/io/internal/suggest"
+)
+
+// holds says whether a column is known to hold something.
+func (l *layout) holds(column int) bool {
+	return slices.Contains([]int{l.time, l.date, l.millis}, column) ||
+		l.isLong() && slices.Contains([]int{l.tag, l.value, l.unit, l.quality}, column) ||
+		slices.ContainsFunc(l.signals, func(c signalColumn) bool { return c.column == column })
+}
+
+// bracketedUnitOf is the unit that a header's cell surely gives.
+func bracketedUnitOf(cell string) string {
+	if readings := headings(cell); readings[len(readings)-1].bracketed {
+		return readings[len(readings)-1].unit
+	}
+	return ""
+}
+
+// guessTimeColumn finds the times where no name shows them: in the first spare column that holds a clock's time or,
+// if no other is spare, in the first of all. Any other choice might take a count of rows for seconds.
+func (s *scan) guessTimeColumn(below []record) error {
+	var sample []string
+	if len(below) > 0 {
+		sample = cut(nil, below[min(1, len(below)-1)].text, s.separator) // the first may hold units
+	}
+	var spare []int
+	for column, cell := range s.cells {
+		if !s.holds(column) && (cell != "" || column < filled(sample)) {
+			spare = append(spare, column)
+		}
+	}
+	isClock := func(column int) bool {
+		if column >= len(sample) {
+			return false
+		}
+		parts := splitDate(sample[column])
+		return parts != nil && parts[5] != "" || clockAlone.MatchString(sample[column])
+	}
+	switch i := slices.IndexFunc(spare, isClock); {
+	case i >= 0:
+		s.time = spare[i]
+	case slices.Equal(spare, []int{0}) && !isCounterName(foldName(s.cells[0])):
+		s.time = 0
+		s.warn(s.header.line, `no column is named "time", so the first is taken for the times`)
+	default:
+		return s.errorf(s.header.line, `there is no column of times; name it "time"`)
+	}
+	s.timeUnit = bracketedUnitOf(s.cells[s.time])
+	return nil
+}
+
+// settleLong passes over a row of units in a long log, and names the columns that it leaves out.
+func (s *scan) settleLong(below []record) {
+	s.valueUnit = bracketedUnitOf(s.cells[s.value])
+	if len(below) > 1 {
+		cells := cut(nil, below[0].text, s.separator)
+		if len(cells) >= s.needed() && !strings.ContainsAny(cells[s.time], "0123456789") && !isNumber(cells[s.value]) {
+			if s.dataFrom = below[0].line + 1; isTimeUnit(plainUnit(cells[s.time])) {
+				s.timeUnit = cmp.Or(s.timeUnit, plainUnit(cells[s.time]))
+			}
+		}
+	}
+	var others []string
+	for column, cell := range s.cells {
+		if cell != "" && !s.holds(column) {
+			others = append(others, cell)
+		}
+	}
+	if others != nil {
+		s.warn(s.header.line, "these columns are left out: %.200s", strings.Join(others, ", "))
+	}
+}
+
+func (s *scan) signalNames() []string {
+	list := make([]string, len(s.columns))
+	for i, c := range s.columns {
+		list[i] = c.Name
+	}
+	return list
+}
+
+// takeUnitRows reads units from a row next to the header. Below the header, the first row without data is one of
+// units whatever it holds, so that a unit that is not known is refused and never passed over.
+func (s *scan) takeUnitRows(above, below []record) {
+	take := func(r record, surely bool) bool {
+		cells := cut(nil, r.text, s.separator)
+		if len(cells) < s.needed() || strings.ContainsAny(cells[s.time], "0123456789") {
+			return false
+		}
+		for _, c := range s.signals {
+			_, known := s.columns[c.signal].conversion(plainUnit(cells[c.column]))
+			if !known && (!surely || isNumber(cells[c.column])) {
+				return false
+			}
+		}
+		for i, c := range s.signals {
+			s.signals[i].unit = cmp.Or(c.unit, plainUnit(cells[c.column]))
+		}
+		if name := plainUnit(cells[s.time]); isTimeUnit(name) {
+			s.timeUnit = cmp.Or(s.timeUnit, name)
+		}
+		return true
+	}
+	switch {
+	case len(below) > 0 && below[0].text != s.header.text && !strings.HasPrefix(below[0].text, "#") && take(below[0], true):
+		s.dataFrom = below[0].line + 1
+	case len(above) > 0:
+		take(above[len(above)-1], false)
+	}
+}
+
+// settleColumns gives each signal one column and its unit.
+func (s *scan) settleColumns() error {
+	var kept []signalColumn
+	found := make([]bool, len(s.columns))
+	for _, c := range s.signals {
+		var known bool
+		if c.conversion, known = s.columns[c.signal].conversion(c.unit); !known {
+			continue
+		}
+		if found[c.signal] {
+			return s.errorf(s.header.line, "two columns hold %s; remove or rename one", s.columns[c.signal].Name)
+		}
+		kept, found[c.signal] = append(kept, c), true
+	}
+	for _, c := range s.signals {
+		if !found[c.signal] { // and not a column beside it, such as "V1.position (quality)"
+			return s.errorf(s.header.line, "the header gives %s the unit %.40q, which does not fit it; mend the unit, or leave it out for the signal's own",
+				s.columns[c.signal].Name, c.unit)
+		}
+	}
+	s.signals = kept
+	for column, cell := range s.cells {
+		switch {
+		case cell == "" || s.holds(column):
+		case cell == s.cells[s.time] && slices.ContainsFunc(kept, func(c signalColumn) bool { return c.column == column+1 }):
+			return s.errorf(s.header.line, "there are several columns named %.40q; keep one, or give each reading a row: time, tag, value", cell)
+		default:
+			s.noteUnused(cell)
+		}
+	}
+	for _, c := range kept {
+		if share, isShare := s.columns[c.signal].conversion("pu"); isShare && c.bracketed && c.unit == "" && share != c.conversion {
+			s.warn(s.header.line, `%.40q is read in the signal's own unit; if it runs from 0 to 1, give it the unit "pu"`, s.cells[c.column])
+		}
+	}
+	return s.checkPresent(found, s.header.line, "column")
+}
+
+func (s *scan) noteUnused(name string) {
+	const most = 1000
+	if len(s.unused) < most && !slices.Contains(s.unused, name) {
+		s.unused = append(s.unused, name)
+	}
+}
+
+// checkPresent reports the signals that a log lacks. what is "column" or "value".
+func (s *scan) checkPresent(found []bool, line int, what string) error {
+	var missing []error
+	for i, c := range s.columns {
+		if found[i] || s.warnedAbsent[i] {
+			continue
+		}
+		advice := ""
+		if nearest := suggest.Nearest(c.Name, s.unused); nearest != "" {
+			advice = `; if "` + nearest + `" is meant, rename it`
+		}
+		if s.guessed && !isASCII(c.Name) {
+			advice += "; the file is not UTF-8, so give its code page, as in --encoding windows-1251"
+		}
+		if s.warnedAbsent[i] = true; c.Optional && slices.Contains(found, true) {
+			s.warn(line, "there is no %s for %s%s", what, c.Name, advice)
+		} else {
+			missing = append(missing, s.errorf(line, "there is no %s for %s%s", what, c.Name, cmp.Or(advice, "; add it, or take the signal out of the station file")))
+		}
+	}
+	return errors.Join(missing...)
+}
