@@ -163,7 +163,7 @@ func TestEveryMeasurement(t *testing.T) {
 
 func TestOddNamesStayData(t *testing.T) {
 	for name, want := range map[string]string{
-		"a b,c=d": `a\ b\,c\=d`, `"q" #+/`: `"q"\ #+/`, `a\b`: `a\b`, `end\`: `end%5C`, `a\ b`: `a%5C\ b`, `a\\b`: `a%5C\b`, "x\ny": "x%0Ay", "tubería": "tubería",
+		"a b,c=d": `a\ b\,c\=d`, `"q" #+/`: `"q"\ #+/`, `a\b`: `a\b`, `end\`: `end%5C`, `a\ b`: `a%5C\ b`, `a\\b`: `a\\b`, `a\,b`: `a\\,b`, "x\ny": "x%0Ay", "tubería": "tubería",
 	} {
 		if got := escapeName(name); got != want {
 			t.Errorf("%q becomes %s", name, got)

@@ -73,15 +73,15 @@ func (p *point) text(key, value string) {
 }
 
 // escapeName escapes a tag or key. The protocol cannot carry a control character there, nor a
-// backslash that would seem to escape what follows, so those are percent-encoded.
+// backslash at the end or before a space, where the server looks for the end of the tags. Those are percent-encoded.
 func escapeName(name string) string {
-	const special, hex = `, =\`, "0123456789ABCDEF"
+	const special, hex = ", =", "0123456789ABCDEF"
 	var escaped []byte
 	for i, c := range []byte(name) {
 		switch {
-		case c < ' ', c == '\\' && (i+1 == len(name) || strings.IndexByte(special, name[i+1]) >= 0):
+		case c < ' ', c == '\\' && (i+1 == len(name) || name[i+1] == ' '):
 			escaped = append(escaped, '%', hex[c>>4], hex[c&15])
-		case c != '\\' && strings.IndexByte(special, c) >= 0:
+		case strings.IndexByte(special, c) >= 0:
 			escaped = append(escaped, '\\', c)
 		default:
 			escaped = append(escaped, c)

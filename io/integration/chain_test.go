@@ -19,11 +19,11 @@ import (
 	"ariete/io/internal/testbed"
 )
 
-// The closure of the reference log fast-closure.csv, in which vapour comes after 18.75 s and the header peaks at 305.5 m.
+// The closure of the reference log fast-closure.csv, in which vapour comes after 18.75 s and the header's head peaks at 305.5 m.
 func TestTheWholeChain(t *testing.T) {
 	broker, db := testbed.Mosquitto(t), testbed.InfluxDB(t)
 	messages := broker.Subscribe("ariete/#")
-	s := newSite(t, linksTo(broker, db))
+	s := newSite(t, linksTo(broker, db), "every: 500 ms}", "every: 500 ms, contingencies: [power-failure]}")
 	s.start()
 	time.Sleep(3 * time.Second)
 	began := time.Now()
@@ -40,12 +40,12 @@ func TestTheWholeChain(t *testing.T) {
 	}
 	messages.Await(siteWait, "the farewell", messageWith("status", `"offline"`))
 
-	peak := influxNumber(db, `SELECT max(pressure_max) AS n FROM ariete_values WHERE station = 'river-lift' AND element = 'header'`)
+	peak := influxNumber(db, `SELECT max(head_max) AS n FROM ariete_values WHERE station = 'river-lift' AND element = 'header'`)
 	if math.Abs(peak/305.5-1) > 0.02 {
 		t.Errorf("InfluxDB has the header's peak at %v m", peak)
 	}
-	if traced := influxNumber(db, `SELECT max(pressure) AS n FROM ariete_waveforms WHERE element = 'header'`); math.Abs(traced-peak) > 0.01 {
-		t.Errorf("the waveform peaks at %v m, and the trend at %v m", traced, peak)
+	if traced := influxNumber(db, `SELECT max(pressure) AS n FROM ariete_waveforms WHERE element = 'header'`); math.Abs(traced+100-peak) > 0.01 {
+		t.Errorf("the waveform peaks at a pressure of %v m, 100 m above the datum, and the trend at a head of %v m", traced, peak)
 	}
 	for _, query := range []string{
 		`SELECT count(active) AS n FROM ariete_alarms WHERE kind = 'vapour' AND id = 'vapour.main'`,
@@ -56,12 +56,15 @@ func TestTheWholeChain(t *testing.T) {
 			t.Errorf("nothing for %s", query)
 		}
 	}
+	checkMessages(t, messages.Messages())
+	checkMeasurements(t, db)
 	t.Logf("warned after %.2f s, vapour after %.2f s, peak %.1f m", warning.Received.Sub(began).Seconds(), vapour.Received.Sub(began).Seconds(), peak)
 }
 
 func TestOddNamesReachBothServers(t *testing.T) {
 	const pipe = `rising "main", #1 + a/b=c`
-	names := map[string]string{pipe: pipe, `back\slash`: `back\slash`, `end\`: `end%5C`, `a\, b`: `a%5C, b`, "St. José's": "St. José's"}
+	names := map[string]string{pipe: pipe, `back\slash`: `back\slash`, `end\`: `end%5C`, `a\ "b"`: `a%5C "b"`,
+		`a\, b`: `a\, b`, `\\host\=1`: `\\host\=1`, `c\\,"d`: `c\\,"d`, "time": "time", "50% 泵.1": "50% 泵.1", "St. José's": "St. José's"}
 	var probes string
 	for name := range names {
 		if name != pipe {

@@ -48,9 +48,10 @@ func TestServersFailInTheMiddleOfASurge(t *testing.T) {
 	watch(5 * time.Second)
 	broker.Start()
 	db.Start()
-	testbed.Eventually(t, siteWait, "both links are back", func() bool {
+	testbed.Eventually(t, siteWait, "both links are back, and have caught up", func() bool {
 		watch(time.Millisecond)
-		return s.metric(`ariete_part_up{part="mqtt"}`) == 1 && s.metric(`ariete_part_up{part="influxdb"}`) == 1
+		return s.metric(`ariete_part_up{part="mqtt"}`) == 1 && s.metric(`ariete_part_up{part="influxdb"}`) == 1 &&
+			s.metric(`ariete_backlog_records{link="influxdb"}`) < 10
 	})
 	modelled := (s.metric("ariete_model_steps_total") - firstStep) * s.station.Model.TimeStep()
 	elapsed := time.Since(began)

@@ -45,6 +45,7 @@ func Mosquitto(t testing.TB, lines ...string) *Broker {
 // Message is one message as mosquitto_sub received it.
 type Message struct {
 	Received time.Time
+	QoS      int
 	Retained bool
 	Topic    string
 	Payload  []byte
@@ -60,7 +61,7 @@ func (b *Broker) Subscribe(topic string, args ...string) *Subscription {
 	id := fmt.Sprintf("testbed-%d", b.subscribers)
 	host, port, _ := net.SplitHostPort(b.Addr)
 	p := Command(b.t, "mosquitto_sub",
-		append([]string{"-h", host, "-p", port, "-t", topic, "-q", "1", "-c", "-i", id, "-F", `%U\t%r\t%t\t%p`}, args...)...)
+		append([]string{"-h", host, "-p", port, "-t", topic, "-q", "1", "-c", "-i", id, "-F", `%U\t%q\t%r\t%t\t%p`}, args...)...)
 	p.ready = func() bool { return strings.Contains(b.Output(), "Sending SUBACK to "+id+"\n") }
 	p.Start()
 	return &Subscription{p}
@@ -70,9 +71,10 @@ func (b *Broker) Subscribe(topic string, args ...string) *Subscription {
 func (s *Subscription) Messages() (messages []Message) {
 	for line := range strings.Lines(s.Stdout()) {
 		line, whole := strings.CutSuffix(line, "\n")
-		if fields := strings.SplitN(line, "\t", 4); whole && len(fields) == 4 {
+		if fields := strings.SplitN(line, "\t", 5); whole && len(fields) == 5 {
 			seconds, _ := strconv.ParseFloat(fields[0], 64)
-			messages = append(messages, Message{time.UnixMicro(int64(seconds * 1e6)), fields[1] == "1", fields[2], []byte(fields[3])})
+			qos, _ := strconv.Atoi(fields[1])
+			messages = append(messages, Message{time.UnixMicro(int64(seconds * 1e6)), qos, fields[2] == "1", fields[3], []byte(fields[4])})
 		}
 	}
 	return messages

@@ -46,7 +46,7 @@ func Command(t testing.TB, program string, args ...string) *Process {
 	t.Cleanup(func() {
 		p.Kill()
 		if output := p.Output(); t.Failed() && output != "" {
-			t.Logf("the end of the output of %s:\n%s", filepath.Base(program), output[max(len(output)-4000, 0):])
+			t.Logf("the end of the output of %s:\n%s", filepath.Base(program), output[max(len(output)-2500, 0):])
 		}
 	})
 	return p

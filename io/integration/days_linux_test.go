@@ -4,11 +4,13 @@ package integration
 
 import (
 	"context"
+	"flag"
 	"io"
 	"math"
 	"os"
 	"runtime"
 	"runtime/debug"
+	"slices"
 	"sync"
 	"testing"
 	"time"
@@ -23,9 +25,11 @@ import (
 
 const day = 24 * time.Hour
 
-// weekSamples reads the station once a second for a week, and calls atMinute before each minute. Twice a day the
+var days = flag.Int("days", 1, "how many days TestDaysWithBothLinksDown simulates; the full size is 7")
+
+// dailySamples reads the station once a second, and calls atMinute before each minute. Twice a day the
 // valve shuts in 20 s, and later opens slowly.
-func weekSamples(signals []config.Signal, atMinute func(time.Duration)) func() (agent.Sample, error) {
+func dailySamples(signals []config.Signal, atMinute func(time.Duration)) func() (agent.Sample, error) {
 	n := -1
 	return func() (agent.Sample, error) {
 		n++
@@ -33,7 +37,7 @@ func weekSamples(signals []config.Signal, atMinute func(time.Duration)) func() (
 		if index == 0 && at%time.Minute == 0 {
 			atMinute(at)
 		}
-		if at == 7*day {
+		if at == time.Duration(*days)*day {
 			return agent.Sample{}, io.EOF
 		}
 		value := 1.0
@@ -64,8 +68,8 @@ func (b bothLinks) Forecast(forecast agent.Forecast) {
 }
 
 // The agent, the store and both publishers are the real ones, on a simulated clock that starts in 1970. The grid is
-// coarse and there is no ensemble, so that the week passes in about a minute.
-func TestSevenDaysWithBothLinksDown(t *testing.T) {
+// coarse and there is no ensemble, so that a day passes in seconds.
+func TestDaysWithBothLinksDown(t *testing.T) {
 	broker, db := testbed.Mosquitto(t), testbed.InfluxDB(t)
 	messages := broker.Subscribe("ariete/#")
 	broker.Stop()
@@ -91,13 +95,13 @@ func TestSevenDaysWithBothLinksDown(t *testing.T) {
 	links.Go(func() { writer.Run(ctx) })
 
 	var largest int64
-	var heap, resident []float64 // MB at the end of each day
-	must(t, watcher.Replay(ctx, time.Unix(0, 0), weekSamples(station.Signals, func(at time.Duration) {
+	var heap, resident []float64 // MB every 12 hours
+	must(t, watcher.Replay(ctx, time.Unix(0, 0), dailySamples(station.Signals, func(at time.Duration) {
 		if at%(15*time.Minute) == 0 { // or the replay would outrun the disk
 			must(t, kept.Flush())
 		}
 		largest = max(largest, folderSize(t, station.Storage.Dir))
-		if at > 0 && at%day == 0 {
+		if at > 0 && at%(day/2) == 0 {
 			debug.FreeOSMemory()
 			var memory runtime.MemStats
 			runtime.ReadMemStats(&memory)
@@ -107,7 +111,7 @@ func TestSevenDaysWithBothLinksDown(t *testing.T) {
 	must(t, kept.Flush())
 	stats := kept.Stats()
 	t.Logf("heap %.1f MB, resident %.1f MB; the store took at most %.2f MB, and dropped %v", heap, resident, float64(largest)/1e6, stats.Dropped)
-	if heap[6] > heap[0]+2 || resident[6] > resident[0]+10 || largest > station.Storage.MaxSize {
+	if slices.Max(heap) > heap[0]+2 || slices.Max(resident) > resident[0]+10 || largest > station.Storage.MaxSize {
 		t.Error("memory grew, or the store passed its cap")
 	}
 	if stats.Dropped["trends"] == 0 || stats.Lost != stats.Dropped["trends"] || stats.Dropped["journal"]+stats.Dropped["waveforms"] > 0 {
@@ -121,7 +125,7 @@ func TestSevenDaysWithBothLinksDown(t *testing.T) {
 	checkDelivered(t, messages, alarms)
 	checkInflux(t, db, map[string]int{
 		`SELECT count(sequence) AS n FROM ariete_alarms`:                         len(alarms),
-		`SELECT count(sequence) AS n FROM ariete_events WHERE vapour_margin < 2`: 14,
+		`SELECT count(sequence) AS n FROM ariete_events WHERE vapour_margin < 2`: 2 * *days,
 	})
 }
 
