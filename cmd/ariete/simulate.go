@@ -10,6 +10,7 @@ import (
 	"github.com/schollz/progressbar/v3"
 	"golang.org/x/term"
 
+	"ariete/io/config"
 	"ariete/io/report"
 )
 
@@ -18,11 +19,20 @@ func init() {
 }
 
 type simulateCommand struct {
-	File     string        `arg:"" help:"The station file."`
-	Scenario string        `required:"" placeholder:"NAME" help:"The scenario to run."`
-	Out      string        `required:"" placeholder:"DIR" help:"The folder for the results."`
-	Every    time.Duration `placeholder:"TIME" help:"Write a row of series.csv this often, such as 100ms, and not at every step."`
-	Units    report.Units  `enum:"si,us" default:"si" help:"The units of the verdict and the report: si or us."`
+	File     string       `arg:"" help:"The station file."`
+	Scenario string       `required:"" placeholder:"NAME" help:"The scenario to run."`
+	Out      string       `required:"" placeholder:"DIR" help:"The folder for the results."`
+	Every    timeFlag     `placeholder:"TIME" help:"Write a row of series.csv this often, such as 0.5 or 100ms, and not at every step."`
+	Units    report.Units `enum:"si,us" default:"si" help:"The units of the verdict and the report: si or us."`
+}
+
+// timeFlag is a span of time as a station file writes it, so that a bare number is seconds.
+type timeFlag time.Duration
+
+func (f *timeFlag) UnmarshalText(text []byte) error {
+	span, err := config.ParseTime(string(text))
+	*f = timeFlag(span)
+	return err
 }
 
 func (cmd *simulateCommand) Run(c *console) error {
@@ -35,7 +45,7 @@ func (cmd *simulateCommand) Run(c *console) error {
 		return badInput(err)
 	}
 	recorder, err := report.Create(report.Options{
-		Dir: cmd.Out, Station: station, Scenario: &scenario, Every: cmd.Every, Units: cmd.Units, Version: version(),
+		Dir: cmd.Out, Station: station, Scenario: &scenario, Every: time.Duration(cmd.Every), Units: cmd.Units, Version: version(),
 	})
 	if err != nil {
 		return badInput(err)

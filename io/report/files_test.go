@@ -114,7 +114,7 @@ func TestTheReportIsOneFileWithoutSecrets(t *testing.T) {
 	if strings.Contains(page, "hunter2") {
 		t.Error("it holds the password")
 	}
-	holds(t, page, "default-src 'none'", "SAFE. Every limit is kept.")
+	holds(t, page, "default-src 'none'", "SAFE as far as limits are given")
 }
 
 func TestALongRunKeepsItsPeakInBoundedRoom(t *testing.T) {

@@ -6,6 +6,7 @@ import (
 	"html/template"
 	"io"
 	"path/filepath"
+	"regexp"
 	"slices"
 
 	"ariete/io/internal/plot"
@@ -25,7 +26,7 @@ func render(w io.Writer, name, script string, data, view any) error {
 	if err != nil {
 		return err
 	}
-	page, err := template.ParseFS(assets, "assets/*.html")
+	page, err := template.New("").Funcs(template.FuncMap{"unbroken": unbroken}).ParseFS(assets, "assets/*.html")
 	if err != nil {
 		return err
 	}
@@ -37,6 +38,11 @@ func render(w io.Writer, name, script string, data, view any) error {
 		"View":    view,
 	})
 }
+
+var figureAndUnit = regexp.MustCompile(`(\d) (m|s|L|ft|psi)\b`)
+
+// unbroken keeps each figure on one line with its unit.
+func unbroken(text string) string { return figureAndUnit.ReplaceAllString(text, "$1\u00a0$2") }
 
 // reportData is what report.js reads.
 type reportData struct {
@@ -113,14 +119,19 @@ type history struct {
 	Kind   solver.Kind  `json:"kind"` // empty for the extremes along all pipes, and for a sensor's columns
 	Times  plot.Numbers `json:"times"`
 	Values plot.Numbers `json:"values"`
+	Room   plot.Numbers `json:"room,omitempty"` // the bottom and the top, for the level of a tank or vessel
 }
 
 // histories gives the extremes along all pipes, the sensors, and as many of the variables that moved as the report has room for.
 func (r *Recorder) histories() (list []history, omitted int) {
-	const room = 80
+	const room, share = 80, 12 // in all, and of each quantity where not all fit
+	rooms := map[int]plot.Numbers{}
+	for _, storage := range r.model.Storages() {
+		rooms[firstVariableColumn+storage.Level] = plot.Numbers{storage.Bottom, storage.Top}
+	}
 	add := func(name string, kind solver.Kind, column int) {
 		if times, values := r.pictures.histories.line(column); len(times) > 0 {
-			list = append(list, history{name, kind, times, values})
+			list = append(list, history{name, kind, times, values, rooms[column]})
 		}
 	}
 	list = []history{}
@@ -129,11 +140,16 @@ func (r *Recorder) histories() (list []history, omitted int) {
 	for _, s := range r.sensors {
 		add(r.columns[s.column], "", firstVariableColumn+s.column)
 	}
-	moved := r.moved()
-	for _, id := range moved[:min(len(moved), room)] {
-		add(r.columns[id], r.model.Variables()[id].Kind, firstVariableColumn+id)
+	moved, taken := r.moved(), map[string]int{}
+	for _, id := range moved {
+		variable := r.model.Variables()[id]
+		if taken[variable.Quantity]++; len(moved) > room && taken[variable.Quantity] > share {
+			omitted++
+			continue
+		}
+		add(r.columns[id], variable.Kind, firstVariableColumn+id)
 	}
-	return list, max(len(moved)-room, 0)
+	return list, omitted
 }
 
 // moved lists the variables that changed or have a sensor. Those with sensors come first, then those of devices

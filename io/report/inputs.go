@@ -124,11 +124,15 @@ func pipeTables(n *solver.Network) []*table {
 func linkTables(n *solver.Network) []*table {
 	pumps := newTable("Pumps, for one unit", "Name", "From", "To", "Units", "Rated flow:flow", "Rated head:head", "Rated speed (rpm)",
 		"Efficiency:fraction", "Rated torque:torque", "Inertia:inertia", "Type", "Check valve", "Running", "Speed:fraction",
-		"Start time:time", "NPSH required:head", "Maker's curve")
+		"Start time:time", "NPSH required:head")
+	pumpCurves := newTable("Makers' curves", "Pump", "Head at flow")
 	for _, p := range n.Pumps {
 		pumps.add(p.Name, p.From, p.To, p.Count, p.RatedFlow, p.RatedHead, p.RatedSpeed,
 			given(p.Efficiency), given(p.RatedTorque), p.Inertia, cmp.Or(p.Characteristic, "own table"), yesNo(p.CheckValve), yesNo(p.Running), p.Speed,
-			given(p.StartTime), given(p.NPSHRequired), curve(p.Curve, "flow", "head"))
+			given(p.StartTime), given(p.NPSHRequired))
+		if len(p.Curve) > 0 {
+			pumpCurves.add(p.Name, curve(p.Curve, "flow", "head"))
+		}
 	}
 	valves := newTable("Valves", "Name", "From", "To", "Loss, open:head", "at flow:flow", "Position:fraction", "Characteristic")
 	for _, v := range n.Valves {
@@ -146,7 +150,7 @@ func linkTables(n *solver.Network) []*table {
 	for _, t := range n.Turbines {
 		turbines.add(t.Name, t.From, t.To, t.Position, curve(t.Curve, "flow", "head"))
 	}
-	return []*table{pumps, valves, checks, turbines}
+	return []*table{pumps, pumpCurves, valves, checks, turbines}
 }
 
 func deviceTables(n *solver.Network) []*table {

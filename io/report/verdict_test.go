@@ -17,7 +17,7 @@ func TestVerdicts(t *testing.T) {
 		says    []string
 	}{
 		"no limits":      {nil, safe, []string{"line, scenario shut: SAFE", "60.0 m above vapour pressure", "n/a   Rating", "The highest is 150.0 m"}},
-		"inside both":    {limited("rating: 151 m, min_pressure: 49 m"), safe, []string{"1.0 m below the limit of 151.0 m", "1.0 m above the limit of 49.0 m"}},
+		"inside both":    {limited("rating: 151 m, min_pressure: 49 m"), safe, []string{"Every limit is kept", "1.0 m below the limit of 151.0 m", "1.0 m above the limit of 49.0 m"}},
 		"at both":        {limited("rating: 150 m, min_pressure: 50 m"), safe, nil},
 		"over rating":    {limited("rating: 149 m"), atRisk, []string{"The line exceeds its rating.", "FAIL  Rating", "1.0 m above the limit"}},
 		"under minimum":  {limited("min_pressure: 51 m"), atRisk, []string{"falls below its minimum pressure.", "1.0 m below the limit"}},

@@ -73,6 +73,9 @@ func (s *Summary) words(units Units) wording {
 func (s *Summary) headline() string {
 	switch s.Verdict {
 	case safe:
+		if s.Checks.Rating == nil {
+			return "SAFE as far as limits are given. No pipe has a rating."
+		}
 		return "SAFE. Every limit is kept."
 	case incomplete:
 		return "INCOMPLETE. Not all of the run could be judged."

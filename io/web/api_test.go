@@ -125,6 +125,10 @@ func TestAWhatIfBecomesAScenario(t *testing.T) {
 	if got := <-asked; !reflect.DeepEqual(got.Actions, want) {
 		t.Errorf("got %+v", got.Actions)
 	}
+	s.post("what-if", `{"moves": [{"variable": "<b>P1</b>.speed", "from": 0, "to": 0.5, "over": 10}]}`).expect(http.StatusOK)
+	if got := (<-asked).Actions[0].Law.At(5, 1); got != 0.25 {
+		t.Errorf("half-way up a ramp from rest, the speed is %v", got)
+	}
 	s.post("what-if", `{"scenario": "<i>trip", "duration": 90}`).expect(http.StatusOK)
 	if got := <-asked; got.Name != "<i>trip" || got.Duration != 90 {
 		t.Errorf("got %+v", got)

@@ -27,6 +27,7 @@ type whatIfRequest struct {
 // move takes an input to a value along a straight line.
 type move struct {
 	Variable string   `json:"variable"`
+	From     *float64 `json:"from"` // nil for the present value
 	To       *float64 `json:"to"`
 	Over     float64  `json:"over"`
 	At       float64  `json:"at"`
@@ -65,7 +66,7 @@ func (a *api) whatIf(r *http.Request) (any, error) {
 }
 
 func (a *api) scenario(request whatIfRequest) (solver.Scenario, error) {
-	scenario := solver.Scenario{Name: "what-if", Duration: request.Duration}
+	scenario := solver.Scenario{Duration: request.Duration}
 	switch {
 	case request.Duration < 0 || request.Duration > maxWhatIfDuration:
 		return scenario, badRequest("duration is %g s; give up to %g s", request.Duration, maxWhatIfDuration)
@@ -109,16 +110,30 @@ func (m move) law(model *solver.Model) (solver.Law, error) {
 	case m.At < 0 || m.Over < 0 || m.At+m.Over > maxWhatIfDuration:
 		return nil, badRequest("%s: at and over cannot be negative, and the move must end within %g s", m.Variable, maxWhatIfDuration)
 	}
-	const fastest = 1.5 // of a pump's rated speed
-	switch to, quantity := *m.To, model.Variables()[id].Quantity; {
-	case quantity == "running" && (to != 0 && to != 1 || m.Over != 0):
+	quantity := model.Variables()[id].Quantity
+	if err := errors.Join(m.within(quantity, "from", m.From), m.within(quantity, "to", m.To)); err != nil {
+		return nil, err
+	}
+	switch {
+	case quantity == "running" && (*m.To != 0 && *m.To != 1 || m.Over != 0):
 		return nil, badRequest("%s steps to 0 or 1, and takes no time", m.Variable)
 	case quantity == "running":
-		return solver.Points{{m.At, to}}, nil
-	case quantity == "position" && (to < 0 || to > 1):
-		return nil, badRequest("%s: to is %g; give a fraction from 0, shut, to 1, open", m.Variable, to)
-	case quantity == "speed" && (to < 0 || to > fastest):
-		return nil, badRequest("%s: to is %g; give a fraction of rated speed, up to %g", m.Variable, to, fastest)
+		return solver.Points{{m.At, *m.To}}, nil
+	case m.From != nil && m.Over > 0:
+		return solver.Points{{m.At, *m.From}, {m.At + m.Over, *m.To}}, nil
 	}
 	return solver.Ramp{To: *m.To, Start: m.At, Over: m.Over}, nil
+}
+
+// within catches a position in per cent or a speed in rpm.
+func (m move) within(quantity, key string, value *float64) error {
+	const fastest = 1.5 // of a pump's rated speed
+	switch {
+	case value == nil:
+	case quantity == "position" && (*value < 0 || *value > 1):
+		return badRequest("%s: %s is %g; give a fraction from 0, shut, to 1, open", m.Variable, key, *value)
+	case quantity == "speed" && (*value < 0 || *value > fastest):
+		return badRequest("%s: %s is %g; give a fraction of rated speed, up to %g", m.Variable, key, *value, fastest)
+	}
+	return nil
 }

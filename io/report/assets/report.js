@@ -50,6 +50,8 @@ const { summary, layout, envelope } = data;
 const unitsOf = (choice) => unitsFor(choice === "us" ? "psi" : "m", layout.pascals_per_metre);
 let units = unitsOf(data.units);
 
+const MOST_OTHER_ROUTES = 6;
+
 /** The plots that follow a route. */
 class Along {
   #film;
@@ -59,6 +61,8 @@ class Along {
   });
   #player;
   #figures;
+  /** Paper has no route picker, so it shows the other branches too. */
+  #others = Array.from({ length: MOST_OTHER_ROUTES }, () => new Figure("middling"));
 
   /** @param {Film} film */
   constructor(film) {
@@ -90,6 +94,10 @@ class Along {
       { ...this.#film.map(route, units, this.#initialPressures()), limits: caveat ? [{ value: summary.not_physical_after ?? 0, label: "Not physical above this line" }] : [] },
       "Each spot shows its greatest departure from the initial pressure. Waves appear as slanting fronts.");
     this.#drawFrame();
+    fill(byId("other-routes"), this.#picker.others(MOST_OTHER_ROUTES).map((other, i) => {
+      this.#others[i].show(profilePicture({ route: other, places, units, view: "head", curves }), caveat);
+      return this.#others[i].element;
+    }));
   }
 
   /** The initial pressure at each of the film's places, between those of the envelope. */
@@ -124,7 +132,7 @@ class Along {
  * @returns {Spot}
  */
 function spot(finding) {
-  return { ...finding, label: `${amount(finding.pressure, units.pressure)} at ${amount(finding.time, units.time)}` };
+  return { ...finding, below: finding === summary.lowest, label: `${amount(finding.pressure, units.pressure)} at ${amount(finding.time, units.time)}` };
 }
 
 const along = data.film && layout.pipes.length > 0 ? new Along(new Film(data.film)) : null;

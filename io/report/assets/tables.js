@@ -13,6 +13,9 @@ import { amount, digits, dimensionOf, significant } from "./units.js";
  * @typedef {{title: string, columns: {name: string, dimension?: Dimension}[], rows: Cell[][], omitted: number, rounded: boolean}} Table
  */
 
+/** @param {Cell} cell */
+const isFigure = (cell) => typeof cell === "number" || (Array.isArray(cell) && cell.length === 1 && typeof cell[0] !== "string");
+
 /**
  * @param {Table} data
  * @param {Units} units
@@ -28,15 +31,15 @@ export function drawTable({ title, columns, rows, omitted, rounded }, units) {
   };
   /** @type {(cell: Cell, dimension: Dimension | undefined) => HTMLElement} */
   const draw = (cell, dimension) => {
-    if (typeof cell === "number") return html("td", { class: "figure" }, figure(cell, units[dimension ?? "number"]));
-    if (Array.isArray(cell)) return html("td", {}, cell.map(words).join(""));
+    if (typeof cell === "number") return html("td", { class: "figure right" }, figure(cell, units[dimension ?? "number"]));
+    if (Array.isArray(cell)) return html("td", { class: isFigure(cell) ? "figure right" : null }, cell.map(words).join(""));
     return html("td", { "data-result": cell === "PASS" || cell === "FAIL" ? cell : null }, cell);
   };
   const used = [...columns.entries()].filter(([i]) => rows.some((row) => row[i] !== null && row[i] !== undefined));
   return html("div", {},
     html("h3", {}, title),
     table(
-      used.map(([, { name, dimension }]) => (dimension ? `${name} (${units[dimension].symbol})` : name)),
+      used.map(([i, { name, dimension }]) => html("div", { class: rows.some((row) => isFigure(row[i])) ? "right" : null }, dimension ? `${name} (${units[dimension].symbol})` : name)),
       rows.map((row) => html("tr", {}, ...used.map(([i, { dimension }]) => draw(row[i], dimension))))),
     omitted > 0 && html("p", { class: "faint" }, `${omitted} more rows are left out.`));
 }

@@ -3,24 +3,50 @@
 import { address, get, post, secondsOf } from "./api.js";
 import { button, dropDown, fill, html, setText, table } from "./dom.js";
 import { Rows, attempt, byUrgency, panel, priorityMark, reason } from "./parts.js";
-import { dayAndTime, duration } from "./units.js";
+import { day, dayAndTime, duration, timeOfDay } from "./units.js";
 
 /** @import { Alarm, Station } from "./api.js" */
 /** @import { Scene } from "./parts.js" */
 
 const SHELF_TIMES = [900, 3600, 4 * 3600, 8 * 3600, 24 * 3600];
 const PAGE = 50;
+const MOST_IN_BRIEF = 4;
+
+/** @type {Record<string, string>} */
+const KINDS = {
+  vapour: "Vapour pressure", vapour_forecast: "Vapour forecast", vapour_contingency: "Vapour risk",
+  overpressure: "Overpressure", overpressure_forecast: "Overpressure forecast", overpressure_contingency: "Overpressure risk",
+  low_pressure: "Low pressure", npsh: "Short of NPSH", storage_level: "Water level",
+  signal: "Signal fault", model_mismatch: "Model mismatch", agent: "Agent fault",
+};
+
+/**
+ * What an alarm is about. Unlike its message, this never changes.
+ * @param {Alarm} alarm
+ */
+function titleOf({ id, kind, element }) {
+  const scenario = kind.endsWith("_contingency") && id.slice(`${kind}.${element}.`.length);
+  return `${KINDS[kind] ?? kind}: ${element}${scenario ? `, in ${scenario}` : ""}`;
+}
 
 /** @param {string} time */
 const when = (time) => dayAndTime(secondsOf(time));
+
+/**
+ * Leaves out the day where it is today.
+ * @param {string} time
+ */
+function at(time) {
+  return Math.abs(Date.now() - Date.parse(time)) < 8.64e7 && day(secondsOf(time)) === day(Date.now() / 1000) ? timeOfDay(secondsOf(time)) : when(time);
+}
 
 /** @param {Alarm} alarm */
 function standing(alarm) {
   return [
     alarm.active ? "Active" : "Cleared",
-    `raised ${when(alarm.raised_at)}`,
-    alarm.acknowledged && alarm.acknowledged_at && `acknowledged ${when(alarm.acknowledged_at)}`,
-    alarm.shelved_until && `shelved until ${when(alarm.shelved_until)}`,
+    `raised ${at(alarm.raised_at)}`,
+    alarm.acknowledged && alarm.acknowledged_at && `acknowledged ${at(alarm.acknowledged_at)}`,
+    alarm.shelved_until && `shelved until ${at(alarm.shelved_until)}`,
   ].filter(Boolean).join(" · ");
 }
 
@@ -37,8 +63,8 @@ function alarmRow(id, longest) {
   }, { "aria-label": "Shelve" });
   const unshelve = button("Unshelve", () => shelve(0), { class: "unshelve" });
   const acknowledge = button("Acknowledge", () => attempt("Acknowledging", post("alarms/acknowledge", { id })), { class: "acknowledge" });
-  const [mark, message, details] = [html("span"), html("p"), html("small")];
-  const element = html("li", { "data-alarm": id }, mark, html("div", {}, message, details), html("span", { class: "actions" }, acknowledge, shelf, unshelve));
+  const [mark, title, message, details] = [html("span"), html("b"), html("p"), html("small")];
+  const element = html("li", { "data-alarm": id }, mark, html("div", {}, title, details), html("span", { class: "actions" }, acknowledge, shelf, unshelve), message);
   return {
     element,
     /** @param {Alarm} alarm */
@@ -46,6 +72,7 @@ function alarmRow(id, longest) {
       const look = [alarm.priority, alarm.active ? "active" : "cleared", !alarm.acknowledged && "new", alarm.shelved_until && "shelved"].filter(Boolean).join(" ");
       if (element.className !== look) fill(mark, [priorityMark(alarm.priority)]);
       element.className = look;
+      setText(title, titleOf(alarm));
       setText(message, alarm.message);
       setText(details, standing(alarm));
       acknowledge.hidden = alarm.acknowledged;
@@ -62,16 +89,17 @@ export class AlarmList {
   #rows;
   #brief;
   #note = html("p", { class: "faint" });
+  #rest = html("a", { href: "#alarms", hidden: true });
   #all = button("Acknowledge all", () => attempt("Acknowledging", this.#acknowledgeAll()));
 
   /**
    * @param {Station} station
-   * @param {boolean} brief leave out shelving and what is shelved
+   * @param {boolean} brief show only the most urgent, without shelving
    */
   constructor(station, brief) {
     this.#brief = brief;
     this.#rows = new Rows(html("ul", { class: "alarms" }), (id) => alarmRow(id, brief ? 0 : station.max_shelve));
-    this.element = panel("Alarms", [this.#all], this.#rows.element, this.#note);
+    this.element = panel("Alarms", [this.#all], this.#rows.element, this.#note, this.#rest);
   }
 
   /** Acknowledges those that were on the screen, and none that comes meanwhile. */
@@ -82,11 +110,13 @@ export class AlarmList {
   /** @param {Scene} scene */
   draw({ state }) {
     const all = byUrgency(state?.alarms ?? []);
-    this.#shown = all.filter((alarm) => !this.#brief || !alarm.shelved_until);
+    this.#shown = this.#brief ? all.filter((alarm) => !alarm.shelved_until).slice(0, MOST_IN_BRIEF) : all;
     this.#rows.show(this.#shown.map((alarm) => [alarm.id, alarm]));
     this.#all.hidden = this.#shown.filter((alarm) => !alarm.acknowledged).length < 2;
-    const shelved = all.length - this.#shown.length;
-    setText(this.#note, !state ? "Unknown: there is no connection." : shelved > 0 ? `${shelved} shelved.` : all.length === 0 ? "No alarms." : "");
+    const [left, shelved] = [all.length - this.#shown.length, all.filter((alarm) => alarm.shelved_until).length];
+    this.#rest.hidden = left === 0;
+    setText(this.#rest, left === shelved ? `${left} shelved` : `${left} more${shelved > 0 ? `, of which ${shelved} shelved` : ""}`);
+    setText(this.#note, !state ? "Unknown while the page is not live." : all.length === 0 ? "No alarms." : "");
   }
 }
 
@@ -135,8 +165,9 @@ export class AlarmsView {
 
 /** @param {Alarm[]} changes */
 function recordTable(changes) {
-  return table(["Time", "Change", "Priority", "Message"], changes.map((change) => html("tr", {},
+  return table(["Time", "Alarm", "Change", "Priority", "Message"], changes.map((change) => html("tr", {},
     html("td", { class: "figure" }, when(change.time)),
+    html("td", { class: "name" }, titleOf(change)),
     html("td", {}, change.change === "shelved" && change.shelved_until ? `shelved until ${when(change.shelved_until)}` : change.change),
     html("td", {}, change.priority),
     html("td", { class: "wide" }, change.message))));

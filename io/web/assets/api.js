@@ -46,6 +46,7 @@
  * @property {number} sequence
  * @property {string} id
  * @property {string} kind
+ * @property {string} element
  * @property {boolean} active
  * @property {boolean} acknowledged
  * @property {"high" | "medium" | "low"} priority

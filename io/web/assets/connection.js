@@ -7,6 +7,7 @@ import { address, get } from "./api.js";
 const SILENCE = 3000; // ms without news, after which nothing is shown as live
 const RETRY = 2000; // ms between attempts to connect
 const SLOW_LINK = 10_000; // ms that a connection is given to bring its first state
+const DRIFT = 0.2; // ms by which the two clocks may part between states
 
 export class Connection {
   /** @type {Station | null} */
@@ -27,6 +28,8 @@ export class Connection {
   #heardAt = -Infinity;
   #advancedAt = -Infinity;
   #loading = false;
+  /** The least by which a state of this stream has been older than this clock, in ms. */
+  #leastAge = Infinity;
 
   /** @param {() => void} onChange */
   constructor(onChange) {
@@ -40,6 +43,7 @@ export class Connection {
   #open() {
     this.#source?.close();
     this.#openedAt = Date.now();
+    this.#leastAge = Infinity;
     const source = new EventSource(address("stream"));
     source.addEventListener("forecast", (event) => {
       this.detail = JSON.parse(event.data)?.detail ?? null;
@@ -60,7 +64,13 @@ export class Connection {
       this.#loadStation();
       return;
     }
-    if (state.ticks !== this.last?.ticks || state.instance !== this.last.instance) this.#advancedAt = Date.now();
+    const advanced = state.ticks !== this.last?.ticks || state.instance !== this.last.instance;
+    if (advanced && this.#isLate(state)) {
+      this.#lose(false);
+      this.#open(); // which drops whatever else is on its way
+      return;
+    }
+    if (advanced) this.#advancedAt = Date.now();
     if (since(this.#advancedAt) > SILENCE) {
       this.#lose(true);
       return;
@@ -68,6 +78,17 @@ export class Connection {
     this.state = state;
     this.last = state;
     this.#onChange();
+  }
+
+  /**
+   * A link that is too narrow delivers states without a pause, but ever later. The two clocks need not agree,
+   * so a state's age is judged against that of the freshest.
+   * @param {State} state
+   */
+  #isLate(state) {
+    const age = Date.now() - Date.parse(state.time);
+    this.#leastAge = Math.min(age, this.#leastAge + DRIFT);
+    return age - this.#leastAge > SILENCE;
   }
 
   async #loadStation() {

@@ -21,7 +21,7 @@ const MOST_LISTED = 40;
  * @param {Units} units
  * @returns {Line & {brief?: string, active?: boolean}}
  */
-export function deviceState(name, kind, state, units) {
+function deviceState(name, kind, state, units) {
   const of = (/** @type {string} */ quantity) => state?.now.values[`${name}.${quantity}`] ?? null;
   const flow = of("flow") === null ? "" : amount(of("flow"), units.flow);
   const share = of(kind === "pump" ? "shaft_speed" : "position");
@@ -38,6 +38,19 @@ export function deviceState(name, kind, state, units) {
   if (of("air_volume") !== null) return { name, text: (of("air_volume") ?? 0) > 1e-6 ? `${amount(of("air_volume"), units.volume)} of air` : "No air" };
   if (kind === "relief_valve" && flow) return { name, text: (of("flow") ?? 0) > 1e-6 ? "Lifted" : "Shut", more: flow };
   return { name, text: "—" };
+}
+
+/**
+ * Shows on a profile's symbols what each device is doing now.
+ * @param {import("./chart.js").Picture} picture
+ * @param {Scene} scene
+ */
+export function withDeviceStates(picture, { state, units }) {
+  const pins = picture.pins?.map((pin) => {
+    const { brief, active } = deviceState(pin.name, pin.kind, state, units);
+    return { ...pin, state: brief, active };
+  });
+  return { ...picture, pins };
 }
 
 /** A list of names and values, some with a bar. */
@@ -114,7 +127,7 @@ function sensorLines({ now, alarms }, station, units) {
     const residual = now.values[`${name}_residual`] ?? null;
     const rejected = now.learnt?.rejected?.includes(name) ?? false;
     const mismatch = alarms.some((alarm) => alarm.active && alarm.id === `model_mismatch.${element}`);
-    const difference = residual === null ? "" : `${amount(Math.abs(residual), unit)} ${residual < 0 ? "under" : "over"} model`;
+    const difference = residual === null ? "" : `${residual < 0 ? "−" : "+"}${amount(Math.abs(residual), unit)} on the model`;
     return { name: spoken(name), text: amount(now.values[`${name}_measured`], unit), more: rejected ? "not believed" : difference, abnormal: rejected || mismatch };
   });
 }

@@ -3,7 +3,7 @@
 import { AlarmList } from "./alarms.js";
 import { get, secondsOf } from "./api.js";
 import { button, html, setText } from "./dom.js";
-import { Equipment, Trust, deviceState } from "./equipment.js";
+import { Equipment, Trust, withDeviceStates } from "./equipment.js";
 import { Rows, chance, envelopeCurves, extremeSpots, outcome, panel } from "./parts.js";
 import { Recent } from "./recent.js";
 import { RouteView } from "./route-view.js";
@@ -83,6 +83,8 @@ export class LiveView {
   #recent;
   #contingencies;
   #panels;
+  #time = Date.now() / 1000;
+  #horizon = 60;
   /** The pipe with the least margin, while the route does not pass it. @type {string | undefined} */
   #elsewhere;
   #goThere = button("", () => this.#profile.picker.showPipe(this.#elsewhere), { hidden: true });
@@ -130,20 +132,13 @@ export class LiveView {
       curves: heads ? [...envelope, { name: "Now", style: "grade", places, heads, judged: true }] : [],
       spots: heads && extremes ? extremeSpots(extremes, scene) : [],
     });
-    const pins = picture.pins?.map((pin) => {
-      const { brief, active } = deviceState(pin.name, pin.kind, state, units);
-      return { ...pin, state: brief, active };
-    });
-    this.#profile.chart.show({ ...picture, pins, empty: heads ? undefined : state ? "Blind: the pressures are unknown" : "Not live" });
+    this.#profile.chart.show({ ...withDeviceStates(picture, scene), empty: heads ? undefined : state ? "Blind: the pressures are unknown" : "Not live" });
 
     const pipe = extremes?.lowest?.pipe;
     this.#elsewhere = this.#profile.picker.route.locate(pipe, 0) === null ? pipe : undefined;
     this.#goThere.hidden = this.#elsewhere === undefined;
     setText(this.#goThere, `The least margin is on ${pipe}: show it`);
   }
-
-  #time = Date.now() / 1000;
-  #horizon = 60;
 
   /** @param {Scene} scene */
   #drawTrends(scene) {

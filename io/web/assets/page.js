@@ -5,7 +5,7 @@ import { post } from "./api.js";
 import { Connection } from "./connection.js";
 import { button, byId, dropDown, fill, html, labelled, setText } from "./dom.js";
 import { LiveView } from "./live.js";
-import { attempt } from "./parts.js";
+import { attempt, byUrgency } from "./parts.js";
 import { ReviewView } from "./review.js";
 import { showLost, showStatus } from "./status.js";
 import { unitsFor } from "./units.js";
@@ -68,9 +68,10 @@ function update() {
   if (scene?.state) showStatus(scene.state, scene);
   else showLost(connection);
 
-  const waiting = scene?.state?.alarms.filter((alarm) => !alarm.acknowledged && !alarm.shelved_until).length ?? 0;
-  setText(byId("alarm-count"), String(waiting));
-  byId("alarm-count").hidden = waiting === 0;
+  const waiting = byUrgency(scene?.state?.alarms ?? []).filter((alarm) => !alarm.acknowledged && !alarm.shelved_until);
+  setText(byId("alarm-count"), String(waiting.length));
+  byId("alarm-count").hidden = waiting.length === 0;
+  byId("alarm-count").className = waiting[0]?.active ? waiting[0].priority : "";
   if (!page || !scene) return;
   for (const view of Object.values(page.views)) view.follow?.(scene);
   requestDraw();
@@ -87,6 +88,7 @@ function requestDraw() {
       byId(`view-${name}`).hidden = name !== showing;
       document.querySelector(`nav [href="#${name}"]`)?.setAttribute("aria-current", name === showing ? "page" : "false");
     }
+    document.body.dataset.view = showing;
     page.views[showing].draw(scene);
   });
 }

@@ -141,7 +141,7 @@ export function outcome(forecast) {
  */
 export function envelopeCurves({ places }, detail, name) {
   if (!detail?.low || !detail.high) return [];
-  const envelope = { name, style: "envelope", places, heads: detail.high, under: detail.low, judged: true };
+  const envelope = { name, style: "envelope", places, heads: detail.high, under: detail.low, judged: true, predicted: true };
   if (!detail.band_low || !detail.band_high) return [envelope];
   return [{ name: "90 % band", style: "ensemble", places, heads: detail.band_high, under: detail.band_low }, envelope];
 }
@@ -155,7 +155,7 @@ export function envelopeCurves({ places }, detail, name) {
 export function extremeSpots({ lowest, highest }, { station, units }) {
   /** @type {(extreme: Extreme | null, word: string, least: number) => import("./profile.js").Spot[]} */
   const spot = (extreme, word, least) => extreme
-    ? [{ ...extreme, label: `${word} ${amount(extreme.pressure, units.pressure)}`, style: (extreme.margin ?? Infinity) < least ? "abnormal" : "" }]
+    ? [{ ...extreme, label: `${word} pressure ${amount(extreme.pressure, units.pressure)}`, below: word === "Lowest" && (extreme.margin ?? 0) < least, style: (extreme.margin ?? Infinity) < least ? "abnormal" : "" }]
     : [];
   return [...spot(lowest, "Lowest", station.layout.vapour_margin), ...spot(highest, "Highest", 0)];
 }

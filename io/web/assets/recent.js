@@ -16,7 +16,7 @@ const GAP = 3; // s between states, beyond which the stream was broken
  */
 export class Recent {
   /** How far back the trends go, in seconds. */
-  span = 120;
+  span = 90;
   #station;
   /** @type {number[]} */
   #times = [];

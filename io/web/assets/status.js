@@ -25,7 +25,7 @@ const REASONS = [
   ["overpressure_forecast", "alarm", "Overpressure is forecast"],
   ["low_pressure", "warning", "Below the minimum pressure"],
   ["vapour_contingency", "warning", "A contingency would reach vapour"],
-  ["overpressure_contingency", "warning", "A contingency would pass the rating"],
+  ["overpressure_contingency", "warning", "A contingency would exceed the rating"],
 ];
 
 /**
@@ -38,6 +38,7 @@ function showTile(id, { title, value, lines = [], abnormal = false }) {
   setText(big, value);
   rest.forEach((line, i) => setText(line, lines[i] ?? ""));
   byId(id).classList.toggle("abnormal", abnormal);
+  byId(id).classList.toggle("wordy", value.length > 90);
 }
 
 /**
@@ -90,7 +91,7 @@ function verdictOf(state, active) {
     return [look, "AT RISK", why];
   }
   if (state.quality === "degraded") return ["degraded", "SAFE, DEGRADED", "Within limits, but the model is less sure than usual"];
-  return ["safe", "SAFE", state.forecast?.lowest ? `Within limits now and for the next ${duration(state.forecast.horizon)}` : "Within limits now"];
+  return ["safe", "SAFE", state.forecast?.lowest ? `Within limits for the next ${duration(state.forecast.horizon)}` : "Within limits now"];
 }
 
 /**
@@ -173,5 +174,5 @@ function adviceTile({ verdict, forecast, alarms }) {
     const cause = active.find(({ kind }) => kind === "signal" || kind === "agent");
     return { value: "Watch the plant by other means.", lines: [cause?.message ?? "Waiting for the plant's signals."] };
   }
-  return { value: forecast?.advice?.text ?? active[0]?.message ?? "No action is needed.", lines: [forecast?.assumes ? `The forecast assumes: ${forecast.assumes}` : ""] };
+  return { value: forecast?.advice?.text ?? active[0]?.message ?? "No action is needed.", lines: [forecast?.assumes ? `Assumed: ${forecast.assumes}` : ""] };
 }

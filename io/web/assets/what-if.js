@@ -2,16 +2,17 @@
 
 import { post, secondsOf } from "./api.js";
 import { button, dropDown, fill, html, labelled, setChoices } from "./dom.js";
+import { withDeviceStates } from "./equipment.js";
 import { chance, envelopeCurves, extremeSpots, outcome, panel, reason } from "./parts.js";
 import { placeName } from "./profile.js";
 import { RouteView } from "./route-view.js";
 import { TrendRow } from "./trends.js";
 import { amount, duration, timeOfDay } from "./units.js";
 
-/** @import { Extreme, Forecast, Station } from "./api.js" */
+/** @import { Extreme, Forecast, State, Station } from "./api.js" */
 /** @import { Scene } from "./parts.js" */
 
-/** @typedef {{variable: string, to: number, over?: number, at: number}} Move */
+/** @typedef {{variable: string, from?: number, to: number, over?: number, at: number}} Move */
 
 /**
  * Something that can be done to a device.
@@ -19,10 +20,10 @@ import { amount, duration, timeOfDay } from "./units.js";
  * @property {string} label
  * @property {number} [to] the usual target in per cent, for an action that has one
  * @property {number} [over] the usual seconds, for an action that takes time
- * @property {(name: string, to: number, over: number, at: number) => Move[]} moves
+ * @property {(name: string, to: number, over: number, at: number, speed: number) => Move[]} moves where speed is a pump's at present
  */
 
-/** @type {(quantity: string) => Action["moves"]} */
+/** @type {(quantity: string) => (name: string, to: number, over: number, at: number) => Move[]} */
 const ramp = (quantity) => (name, to, over, at) => [{ variable: `${name}.${quantity}`, to, over, at }];
 
 /** @type {Action[]} */
@@ -36,7 +37,9 @@ const VALVE_ACTIONS = [
 const PUMP_ACTIONS = [
   { label: "Stop at once", moves: (name, _to, _over, at) => [{ variable: `${name}.running`, to: 0, at }] },
   { label: "Ramp down and stop", over: 30, moves: (name, _to, over, at) => [...ramp("speed")(name, 0, over, at), { variable: `${name}.running`, to: 0, at: at + over }] },
-  { label: "Start", to: 100, over: 10, moves: (name, to, over, at) => [...ramp("speed")(name, to, over, at), { variable: `${name}.running`, to: 1, at }] },
+  { label: "Start", to: 100, moves: (name, to, _over, at) => [...ramp("speed")(name, to, 0, at), { variable: `${name}.running`, to: 1, at }] },
+  // A stopped pump's speed input may still hold its last setting, so the ramp says where it begins.
+  { label: "Start on a ramp", to: 100, over: 30, moves: (name, to, over, at, from) => [{ variable: `${name}.speed`, from, to, over, at }, { variable: `${name}.running`, to: 1, at }] },
   { label: "Change speed", to: 80, over: 10, moves: ramp("speed") },
 ];
 
@@ -83,9 +86,11 @@ class Step {
     }
   }
 
-  get moves() {
+  /** @param {State["now"]["values"]} values */
+  moves(values) {
     const { to, over, at } = this.#fields;
-    return this.#actions[this.#action.selectedIndex].moves(this.#device.value, to.valueAsNumber / 100, over.valueAsNumber, at.valueAsNumber);
+    const speed = Math.max(0, values[`${this.#device.value}.shaft_speed`] ?? 0);
+    return this.#actions[this.#action.selectedIndex].moves(this.#device.value, to.valueAsNumber / 100, over.valueAsNumber, at.valueAsNumber, speed);
   }
 }
 
@@ -102,6 +107,9 @@ export class WhatIfView {
   #result = null;
   #message = "Choose a manoeuvre. It runs on a copy of the model, and never touches the plant.";
   #running = false;
+  #edits = 0;
+  /** @type {State["now"]["values"]} */
+  #values = {};
   /** What was last drawn. @type {unknown[]} */
   #drawn = [];
 
@@ -146,15 +154,13 @@ export class WhatIfView {
     const form = html("form", { class: "stack" }, source, own, this.#run);
     form.addEventListener("submit", (event) => {
       event.preventDefault();
-      this.#try(source.value ? { scenario: source.value } : { moves: this.#steps.flatMap((step) => step.moves) });
+      this.#try(source.value ? { scenario: source.value } : { moves: this.#steps.flatMap((step) => step.moves(this.#values)) });
     });
     // A verdict must never stand beside a manoeuvre that it is not about.
     form.addEventListener("input", () => this.#withdraw());
     form.addEventListener("click", ({ target }) => target instanceof HTMLButtonElement && target !== this.#run && this.#withdraw());
     return form;
   }
-
-  #edits = 0;
 
   #withdraw() {
     this.#edits++;
@@ -188,13 +194,14 @@ export class WhatIfView {
     const { station, state, units } = scene;
     const { places } = station;
     const result = this.#result;
+    this.#values = state?.now.values ?? {};
     this.#run.disabled = this.#running || !state;
     const picture = this.#profile.picture({
       places, units,
       curves: [...envelopeCurves(station, result?.detail, "Envelope"), ...(state?.heads ? [{ name: "Now", style: "grade", places, heads: state.heads }] : [])],
       spots: result ? extremeSpots(result, scene) : [],
     });
-    this.#profile.chart.show(picture);
+    this.#profile.chart.show(withDeviceStates(picture, scene));
     if (this.#drawn[0] === result && this.#drawn[1] === units) return;
     this.#drawn = [result, units];
     this.#trends.element.classList.toggle("idle", !result);
@@ -221,7 +228,7 @@ function describe(result, { units }) {
     html("dl", {},
       ...extremeEntry("Least vapour margin", lowest, lowest?.margin),
       ...extremeEntry("Highest pressure", highest, highest?.pressure),
-      ...(margin === null ? [] : entry("Rating", `${margin < 0 ? "Passed" : "Kept"} by ${amount(Math.abs(margin), units.pressure)}`)),
+      ...(margin === null ? [] : entry("Rating", `${margin < 0 ? "Exceeded" : "Kept"} by ${amount(Math.abs(margin), units.pressure)}`)),
       ...(probability === null ? [] : entry("Probability of vapour", chance(probability))),
       ...entry("Assumes", result.assumes)),
     html("p", { class: "faint" }, `From the state at ${timeOfDay(secondsOf(result.time))}, for ${duration(result.horizon)}. Nothing was sent to the plant.`),

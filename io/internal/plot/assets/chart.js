@@ -1,14 +1,14 @@
 // One set of axes in SVG, with a legend, a reading under the pointer, and zoom by dragging.
 
 import { Scale, caption, extent, reading, roomFor, ticks } from "./axes.js";
-import { button, fill, html, svg } from "./dom.js";
-import { drawLayer, swatch, valueAt } from "./layers.js";
+import { button, fill, html, svg, textWidth } from "./dom.js";
+import { drawLayer, drawTag, swatch, valueAt } from "./layers.js";
 import { PIN_ROW, drawPins } from "./symbols.js";
 
 /** @import { Axis, Tick } from "./axes.js" */
 
 /** @typedef {{value: number, label: string, style?: string}} Rule a straight line across the plot */
-/** @typedef {{x: number, y: number, label: string, style?: string}} Callout a marked point */
+/** @typedef {{x: number, y: number, label: string, below?: boolean, style?: string}} Callout a marked point */
 /** @typedef {{from: number, label: string, style: string}} Zone everything from one value of x on */
 
 /**
@@ -27,7 +27,6 @@ import { PIN_ROW, drawPins } from "./symbols.js";
  * @property {string} [empty] what to say across a plot that has nothing to show
  */
 
-const CHARACTER = 6.8; // the width of one, in pixels
 const LEAST_DRAG = 8;
 let charts = 0;
 
@@ -109,7 +108,7 @@ export class Chart {
     const yRange = picture.y.range ?? roomFor(this.#dataRange(picture), picture.y, this.#lastRange);
     this.#lastRange = yRange;
     const yTicks = ticks(picture.y, yRange, (bottom - top) / 26);
-    const left = Math.max(40, 12 + CHARACTER * Math.max(...yTicks.map((tick) => tick.label.length))) + (picture.pins ? 16 : 0);
+    const left = Math.max(40, 12 + Math.max(...yTicks.map((tick) => textWidth(tick.label)))) + (picture.pins ? 16 : 0);
     const [low, high] = this.#zoom ?? picture.x.range ?? extent(picture.layers.map((layer) => layer.x));
     const across = new Scale([low, high > low ? high : low + 1], left, width - 14);
     const up = new Scale(yRange, bottom, top);
@@ -133,9 +132,7 @@ export class Chart {
 
   /** @param {Picture} picture */
   #dataRange(picture) {
-    const lists = picture.layers
-      .filter((layer) => !layer.outside)
-      .flatMap((layer) => (layer.under && layer.under !== "floor" ? [layer.y, layer.under] : [layer.y]));
+    const lists = picture.layers.flatMap((layer) => (layer.under && layer.under !== "floor" ? [layer.y, layer.under] : [layer.y]));
     return extent([...lists, (picture.limits ?? []).map((limit) => limit.value)]);
   }
 
@@ -211,7 +208,7 @@ function drawAxes(picture, across, up, yTicks) {
   return [
     svg("path", { class: "grid", d: grid.join("") }),
     ...xTicks.map((tick) => {
-      const x = Math.min(across.pixel(tick.value), across.end + 14 - (CHARACTER * tick.label.length) / 2);
+      const x = Math.min(across.pixel(tick.value), across.end + 14 - textWidth(tick.label) / 2);
       return svg("text", { class: "middle", x, y: up.start + 16 }, tick.label);
     }),
     ...yTicks.map((tick) => svg("text", { class: "end", x: across.start - 6, y: up.pixel(tick.value) + 4 }, tick.label)),
@@ -233,17 +230,18 @@ function drawContent(picture, across, up) {
     picture.image && svg("image", { href: picture.image, x: left, y: up.end, width: right - left, height, preserveAspectRatio: "none" }),
     ...zones.map((zone) => svg("rect", { class: `zone ${zone.style}`, x: zone.x, y: up.end, width: Math.max(0, across.end - zone.x), height })),
     ...picture.layers.map((layer) => drawLayer(layer, across, up)),
+    ...picture.layers.map((layer) => layer.tag && drawTag(layer, across, up, (picture.callouts ?? []).map(({ x }) => x))),
     ...zones.map((zone) => svg("text", { class: "note", x: zone.x + 6, y: up.end + 14 }, zone.label)),
     ...(picture.limits ?? []).flatMap((limit) => {
       const y = up.pixel(limit.value);
       return [
         svg("path", { class: `line ${limit.style ?? "limit"}`, d: `M${across.start} ${y}H${across.end}` }),
-        svg("text", { class: "note end", x: across.end - 6, y: y < up.end + 18 ? y + 14 : y - 5 }, limit.label),
+        svg("text", { class: "note", x: across.start + 6, y: y < up.end + 18 ? y + 14 : y - 5 }, limit.label),
       ];
     }),
     ...(picture.marks ?? []).flatMap((mark, i) => {
       const x = across.pixel(mark.value);
-      const flipped = x + CHARACTER * mark.label.length > across.end - 8;
+      const flipped = x + textWidth(mark.label) > across.end - 8;
       return [
         svg("path", { class: `line ${mark.style ?? "mark"}`, d: `M${x} ${up.start}V${up.end}` }),
         svg("text", { class: flipped ? "note end" : "note", x: x + (flipped ? -5 : 5), y: up.end + 14 * (1 + (i % 4)) }, mark.label),
@@ -260,9 +258,10 @@ function drawContent(picture, across, up) {
 function drawCallout(callout, across, up) {
   const x = across.pixel(callout.x);
   const y = Math.min(up.start, Math.max(up.end, up.pixel(callout.y)));
-  const half = (CHARACTER * callout.label.length) / 2 + 6;
+  const half = textWidth(callout.label, "600") / 2 + 8;
   const textX = Math.max(across.start + half, Math.min(across.end - half, x));
+  const below = callout.below ? y < up.start - 24 : y < up.end + 22;
   return svg("g", { class: `callout ${callout.style ?? ""}` },
     svg("circle", { cx: x, cy: y, r: 5 }),
-    svg("text", { class: "note middle", x: textX, y: y < up.end + 28 ? y + 21 : y - 12 }, callout.label));
+    svg("text", { class: "note middle", x: textX, y: below ? y + 21 : y - 11 }, callout.label));
 }

@@ -118,6 +118,21 @@ export function table(headings, rows) {
   return html("div", { class: "scroll" }, html("table", {}, head, html("tbody", {}, ...rows)));
 }
 
+const ruler = document.createElement("canvas").getContext("2d");
+let fontFamily = "";
+
+/**
+ * How many pixels a label of a plot takes, in whichever font this browser has.
+ * @param {string} text
+ * @param {string} [weight]
+ */
+export function textWidth(text, weight = "400") {
+  if (!ruler) return 7 * text.length;
+  fontFamily ||= getComputedStyle(document.body).fontFamily;
+  ruler.font = `${weight} 12px ${fontFamily}`;
+  return ruler.measureText(text).width;
+}
+
 /** The JSON that a report carries in itself. */
 export function embeddedData() {
   return JSON.parse(byId("data").textContent);

@@ -14,7 +14,7 @@ import { svg } from "./dom.js";
  * @property {ArrayLike<number>} x rising
  * @property {Values} y
  * @property {Values | "floor"} [under] the band's other edge
- * @property {boolean} [outside] it may leave the plot, and has no say in the range
+ * @property {"above" | "below"} [tag] write its name beside it too
  */
 
 /**
@@ -65,6 +65,27 @@ export function drawLayer(layer, across, up) {
   const bottoms = runs(layer.x, under, across, up);
   const d = tops.map((run, i) => `M${[...run, ...(bottoms[i] ?? []).reverse()].join("L")}Z`).join("");
   return svg("path", { class: `band ${layer.style}`, d });
+}
+
+/**
+ * Writes a line's name beside it, where it is most level and clear of the places to avoid.
+ * @param {Layer} layer
+ * @param {Scale} across
+ * @param {Scale} up
+ * @param {number[]} avoid values of x
+ */
+export function drawTag(layer, across, up, avoid) {
+  const half = 60; // pixels on either side of the name's middle
+  const places = [0.8, 0.7, 0.6, 0.5, 0.4, 0.3, 0.2].flatMap((share) => {
+    const x = across.start + share * (across.end - across.start);
+    const values = [x - half, x, x + half].map((pixel) => valueAt(layer.x, layer.y, across.value(pixel)));
+    const tops = values.flatMap((value) => (value === null ? [] : [up.pixel(value)]));
+    const clear = tops.length === 3 && avoid.every((other) => Math.abs(across.pixel(other) - x) > 3 * half);
+    return clear ? [{ x, top: Math.min(...tops), bottom: Math.max(...tops) }] : [];
+  });
+  const [place] = places.sort((a, b) => Math.round((a.bottom - a.top) / 8) - Math.round((b.bottom - b.top) / 8));
+  const y = place && (layer.tag === "above" ? place.top - 6 : place.bottom + 16);
+  return place && y > up.end + 12 && y < up.start - 2 && svg("text", { class: "middle", x: place.x, y }, layer.name);
 }
 
 /**

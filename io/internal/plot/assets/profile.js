@@ -16,9 +16,10 @@ import { amount } from "./units.js";
  * @property {ArrayLike<number>} heads
  * @property {ArrayLike<number>} [under]
  * @property {boolean} [judged] mark where it passes a limit
+ * @property {boolean} [predicted] it has not happened, and that mark is broken
  */
 
-/** @typedef {{pipe?: string, chainage?: number, pressure: number, label: string, style?: string}} Spot */
+/** @typedef {{pipe?: string, chainage?: number, pressure: number, label: string, below?: boolean, style?: string}} Spot */
 
 /**
  * @typedef {object} Profile
@@ -59,19 +60,20 @@ export function profilePicture({ route, places, units, view, curves, spots = [] 
     const floor = route.layout.vapour_pressure + Math.max(route.layout.vapour_margin, 0.1);
     const tooLow = (lower ?? upper).map((value, i) => (value < Math.max(floor, (along.pipe[i].min_pressure ?? floor) - 1e-3) ? value : null));
     const tooHigh = upper.map((value, i) => (value > (along.pipe[i].rating ?? Infinity) + 1e-3 ? value : null));
-    for (const list of [tooLow, tooHigh]) breaches.push({ name: "Past a limit", style: "breach", x: along.x, y: draw(list) });
+    const look = curve.predicted ? { name: "Would be past a limit", style: "breach foreseen" } : { name: "Past a limit", style: "breach" };
+    for (const list of [tooLow, tooHigh]) breaches.push({ ...look, x: along.x, y: draw(list) });
   }
 
-  const rating = level("Rating", "rating", (i) => track.pipe[i].rating);
   const pipe = level(view === "head" ? "Pipe" : "Atmospheric", view === "head" ? "pipe" : "zero", () => 0);
   /** @type {Layer[]} */
   const ground = view === "head" ? [{ style: "ground", x: pipe.x, y: pipe.y, under: "floor" }] : [];
+  /** @type {Layer[]} */
   const layers = [
     ...ground,
     ...heads.filter((layer) => layer.under),
-    level("Vapour pressure", "vapour", () => route.layout.vapour_pressure),
+    { ...level("Vapour pressure", "vapour", () => route.layout.vapour_pressure), tag: "below" },
     level("Minimum pressure", "minimum", (i) => track.pipe[i].min_pressure),
-    rating,
+    { ...level("Rating", "rating", (i) => track.pipe[i].rating), tag: "above" },
     pipe,
     ...heads.filter((layer) => !layer.under),
     ...breaches,
@@ -105,7 +107,7 @@ function callout(spot, route, track) {
     const share = (x - track.x[next - 1]) / (track.x[next] - track.x[next - 1] || 1);
     elevation = track.elevation[next - 1] + share * (track.elevation[next] - track.elevation[next - 1]);
   }
-  return [{ x, y: spot.pressure + elevation, label: spot.label, style: spot.style }];
+  return [{ x, y: spot.pressure + elevation, label: spot.label, below: spot.below, style: spot.style }];
 }
 
 /**

@@ -49,13 +49,14 @@ export class Route {
   /**
    * @param {Layout} layout
    * @param {Way} end
+   * @param {string} name
    */
-  constructor(layout, end) {
+  constructor(layout, end, name) {
     this.layout = layout;
+    this.name = name;
     this.length = end.length;
     const ways = [];
     for (let way = /** @type {Way | null} */ (end); way; way = way.before) ways.unshift(way);
-    this.name = `${ways[0].node} to ${end.node}`;
     for (const way of ways) {
       if (way.before) this.#addStep(way.before, way);
       const node = layout.nodes.find(({ name }) => name === way.node);
@@ -222,6 +223,23 @@ export class RoutePicker {
     this.#choose();
   }
 
+  /**
+   * Routes that, with the present one, show as many of the other pipes as they can.
+   * @param {number} most
+   */
+  others(most) {
+    const shown = new Set(this.route.legs.map(({ pipe }) => pipe));
+    const routes = [];
+    for (const { label, way } of this.#routes) {
+      if (routes.length === most) break;
+      const route = new Route(this.#layout, way, label);
+      if (route.legs.every(({ pipe }) => shown.has(pipe))) continue;
+      for (const { pipe } of route.legs) shown.add(pipe);
+      routes.push(route);
+    }
+    return routes;
+  }
+
   /** @param {string} start */
   #list(start) {
     const routes = findRoutes(this.#layout, start);
@@ -230,10 +248,9 @@ export class RoutePicker {
   }
 
   #build() {
-    const chosen = this.#routes[this.#choice.selectedIndex];
-    const route = new Route(this.#layout, chosen?.way ?? { node: this.#layout.nodes[0].name, pipe: -1, length: 0, before: null });
-    route.name = chosen?.label ?? route.name;
-    return route;
+    const node = this.#layout.nodes[0].name;
+    const { way, label } = this.#routes[this.#choice.selectedIndex] ?? { way: { node, pipe: -1, length: 0, before: null }, label: node };
+    return new Route(this.#layout, way, label);
   }
 
   #choose() {

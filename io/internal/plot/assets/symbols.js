@@ -1,6 +1,6 @@
 // Draws the devices of a route in a row above its profile.
 
-import { svg } from "./dom.js";
+import { svg, textWidth } from "./dom.js";
 
 /**
  * @typedef {object} Pin
@@ -34,11 +34,17 @@ const SYMBOLS = {
 /** The kinds that are dropped, in this order, until the rest fit. */
 const EXPENDABLE = ["junction", "probe", "air_valve", "check_valve", "outlet", "reservoir"];
 
-/** @param {string} name */
-const shorten = (name) => (name.length > 14 ? `${name.slice(0, 13)}…` : name);
+/**
+ * Keeps both ends of a long name, since tags often differ only in their last characters.
+ * @param {string} name
+ */
+function shorten(name) {
+  const characters = [...name];
+  return characters.length > 14 ? [...characters.slice(0, 7), "…", ...characters.slice(-6)].join("") : name;
+}
 
 /** @param {Pin} pin */
-const widthOf = (pin) => Math.max(pin.state ? 50 : 30, 6.6 * shorten(pin.name).length + 8);
+const widthOf = (pin) => Math.max(pin.state ? 46 : 30, textWidth(shorten(pin.name)) + 10);
 
 /**
  * @param {Pin[]} pins
@@ -73,11 +79,12 @@ export function drawPins(all, across, top, room) {
     centres[i] = Math.min(centres[i], edge - widthOf(pins[i]) / 2);
     edge = centres[i] - widthOf(pins[i]) / 2;
   }
+  const twoRows = pins.some((pin) => pin.state);
   return pins.map((pin, i) =>
     svg("g", { class: "pin" },
       svg("title", {}, `${pin.name}: ${pin.kind.replace("_", " ")}`),
       svg("path", { class: "leader", d: `M${across.pixel(pin.x)} ${top + PIN_ROW + 4}v-4L${centres[i]} ${top + 49}` }),
       svg("path", { class: pin.active ? "symbol active" : "symbol", transform: `translate(${centres[i]} ${top + 38})`, d: SYMBOLS[pin.kind] }),
-      svg("text", { x: centres[i], y: top + (pin.state ? 10 : 23) }, shorten(pin.name)),
+      svg("text", { x: centres[i], y: top + (twoRows ? 10 : 23) }, shorten(pin.name)),
       pin.state && svg("text", { class: "state", x: centres[i], y: top + 23 }, pin.state)));
 }
