@@ -89,10 +89,8 @@ func TestRandomNetworksStayAtRest(t *testing.T) {
 	worst, unstable := 0.0, 0
 	eachNetwork(t, func(_ *dice, m *Model) error {
 		s := m.NewState()
-		if slices.ContainsFunc(s.pumps, func(p *pump) bool { return p.droop(s) > 0 }) {
-			unstable++ // a pump on the rising part of its curve surges in the plant too
-			return nil
-		}
+		// A pump on the rising part of its curve can surge by itself, in the plant too.
+		drooping := slices.ContainsFunc(s.pumps, func(p *pump) bool { return p.droop(s) > 0 })
 		start := headsOf(s)
 		for step := range 300 {
 			if err := s.Step(); err != nil {
@@ -100,14 +98,18 @@ func TestRandomNetworksStayAtRest(t *testing.T) {
 			}
 			if step%10 == 0 {
 				drift := largestDifference(start, headsOf(s))
-				if worst = max(worst, drift); !(drift <= 1e-6) {
+				if drooping && drift > 1e-6 {
+					unstable++
+					return nil
+				}
+				if worst = max(worst, drift*oneIf(!drooping)); !(drift <= 1e-6) {
 					return fmt.Errorf("a head has moved by %.3g m after %d steps", drift, step+1)
 				}
 			}
 		}
 		return nil
 	})
-	t.Logf("largest drift %.2g m; %d networks left out for a pump on the rising part of its curve", worst, unstable)
+	t.Logf("largest drift %.2g m; %d networks surge by themselves, with a pump on the rising part of its curve", worst, unstable)
 }
 
 func TestRandomManoeuvresNeverFailOrPassVapourPressure(t *testing.T) {
