@@ -119,7 +119,11 @@ func (s *sensors) step(state *solver.State, t float64) *solver.State {
 		s.estimator.Interrupt()
 		return state
 	}
-	return s.estimator.Step(state, s.readings)
+	state = s.estimator.Step(state, s.readings)
+	if eased := s.estimator.Eased(); eased != nil {
+		s.events.detector.Rebase(eased)
+	}
+	return state
 }
 
 // fill adds the readings and residuals to the model's values.

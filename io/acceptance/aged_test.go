@@ -3,6 +3,7 @@ package acceptance
 import (
 	"math"
 	"os"
+	"slices"
 	"strings"
 	"testing"
 	"time"
@@ -26,6 +27,7 @@ type instrumented struct {
 var (
 	riverLiftInputs = []string{"V1.position", "P1.speed", "P2.speed", "P1.running", "P2.running"}
 	slowOnePump     = []solver.Action{ramp("P2.speed", 10, 6, 0.8)}
+	stopAndStart    = []solver.Action{{Variable: "P2.running", Law: solver.Points{{15, 0}, {90, 1}}}}
 	branchedInputs  = []string{"duty.running", "trim.running", "trim.speed", "inlet-valve.position"}
 	branchedActions = []solver.Action{ramp("inlet-valve.position", 15, 3, 0.15), ramp("trim.speed", 50, 3, 0.7)}
 )
@@ -37,7 +39,7 @@ var instrumentedStations = []instrumented{
 	{"a pump's flow and a pressure", "", riverLiftInputs, []string{"P1.flow", "header.pressure"}, "crest.pressure", slowOnePump, 100},
 	{
 		"a vessel, and a pump that stops and starts", "rising-main", []string{"P1.running", "P2.running", "P2.speed"},
-		[]string{"header.pressure", "vessel.level"}, "knoll.pressure", []solver.Action{{Variable: "P2.running", Law: solver.Points{{15, 0}, {90, 1}}}}, 180,
+		[]string{"knoll.pressure", "vessel.level"}, "header.pressure", stopAndStart, 180,
 	},
 	{
 		"branches", "branched-main", branchedInputs, []string{"header.pressure", "inlet.pressure", "climb.flow"}, "fork.pressure",
@@ -55,6 +57,15 @@ var instrumentedStations = []instrumented{
 		"towers", "plants-in-series", []string{"plant-1.speed", "plant-2.speed"}, []string{"tower-1.level", "tower-2.level"}, "suction-2.pressure",
 		[]solver.Action{ramp("plant-1.speed", 20, 10, 0.95), ramp("plant-2.speed", 20, 10, 0.93)}, 400,
 	},
+}
+
+func instrumentedNamed(t testing.TB, name string) instrumented {
+	t.Helper()
+	i := slices.IndexFunc(instrumentedStations, func(c instrumented) bool { return c.name == name })
+	if i < 0 {
+		t.Fatalf("there is no station with %s", name)
+	}
+	return instrumentedStations[i]
 }
 
 // station gives the hydraulics of the example these signals in place of its own.

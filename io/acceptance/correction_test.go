@@ -5,6 +5,7 @@ import (
 	"slices"
 	"strings"
 	"testing"
+	"time"
 
 	"ariete/agent"
 	"ariete/io/config"
@@ -167,6 +168,36 @@ func TestAMendedSensorIsBelievedAgain(t *testing.T) {
 	}))
 	if during, after := w.nowAt(45).Learnt.Rejected, w.learnt().Rejected; during == nil || after != nil {
 		t.Errorf("rejected during the fault: %q; after it: %q", during, after)
+	}
+}
+
+func TestAStartInMidSurgeTeachesNothingFalse(t *testing.T) {
+	for name, friction := range map[string]float64{"soft-stop": 1, "aged-main": 0.021 / 0.016} {
+		for _, from := range []float64{13, 22, 33} {
+			log := columns(t, name)
+			first, _ := slices.BinarySearch(log["time"], from)
+			for column := range log {
+				log[column] = log[column][first:]
+			}
+			learnt := replayLog(t, correcting(t), log).learnt()
+			if !within(learnt.Friction, friction, 0.05) || learnt.Rejected != nil {
+				t.Errorf("%s from %g s: learnt %+v", name, from, learnt)
+			}
+		}
+	}
+}
+
+// A vessel takes up the waves of the main, so a sensor beside it shows the friction and next to nothing of their speed.
+func TestSensorsBehindAVesselLearnFrictionAndSpoilNothing(t *testing.T) {
+	c := instrumentedNamed(t, "a vessel, and a pump that stops and starts")
+	c.sensors, c.unseen = []string{"header.pressure", "vessel.level"}, "knoll.pressure"
+	station := c.station(t, "correct")
+	for _, friction := range []float64{1, 1.35} {
+		tr := newTrial(t, station, plant.Options{Seed: 5, Refresh: time.Second, Perturb: age(station, 1, friction)}, c.actions...)
+		learnt := (&watch{}).replay(t, station, tr.Samples(seconds(c.seconds))).learnt()
+		if !within(learnt.WaveSpeed, 1, 0.02) || !within(learnt.Friction, friction, 0.05) || learnt.Rejected != nil {
+			t.Errorf("with a friction of %g times the file's: learnt %+v", friction, learnt)
+		}
 	}
 }
 

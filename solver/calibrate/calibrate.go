@@ -63,7 +63,7 @@ func (r *Recorder) pose() (p *problem, leftOut []string) {
 	for k := range r.sensors {
 		if slices.ContainsFunc(r.kept, func(e *episode) bool {
 			swing := e.modelled[k].Width()
-			return swing > 3*r.scales[k] && rangeOf(e.readings[k]).Width() < swing/10
+			return swing > 3*r.scales[k] && RangeOf(e.readings[k]).Width() < swing/10
 		}) {
 			leftOut[k] = "hardly moves while the model swings: it may be stuck"
 			continue
@@ -117,7 +117,7 @@ func (p *problem) fineStep() float64 {
 // swings says whether the inputs made a transient that a sensor saw. Without one, any wave speed fits.
 func (p *problem) swings() bool {
 	return slices.ContainsFunc(p.traces, func(t trace) bool {
-		return min(p.kept[t.episode].modelled[t.sensor].Width(), rangeOf(t.part(p.measured)).Width()) > p.scales[t.sensor]
+		return min(p.kept[t.episode].modelled[t.sensor].Width(), RangeOf(t.part(p.measured)).Width()) > p.scales[t.sensor]
 	})
 }
 
@@ -129,10 +129,7 @@ func (p *problem) nuisances(options Options) []unknown {
 			unknown{kind: offset, sensor: k, spread: offsetSpread * p.scales[k]},
 			unknown{kind: delay, sensor: k, spread: delaySpread})
 	}
-	switched := slices.ContainsFunc(p.kept, func(e *episode) bool {
-		return slices.ContainsFunc(e.moved, func(i int) bool { return e.tracks[i].stepped })
-	})
-	if switched && options.Inertia > 0 {
+	if slices.ContainsFunc(p.kept, (*episode).Switched) && options.Inertia > 0 {
 		unknowns = append(unknowns, unknown{kind: inertia, spread: options.Inertia})
 	}
 	for vessel := range p.model.Network().AirVessels {

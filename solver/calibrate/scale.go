@@ -79,12 +79,13 @@ func (r *Range) Add(value float64) {
 }
 
 // Width is 0 for an empty range.
-func (r *Range) Width() float64 { return max(r.High-r.Low, 0) }
+func (r Range) Width() float64 { return max(r.High-r.Low, 0) }
 
-func rangeOf(values []float64) *Range {
+// RangeOf ignores NaN.
+func RangeOf(values []float64) Range {
 	r := NoRange()
 	for _, value := range values {
 		r.Add(value)
 	}
-	return &r
+	return r
 }

@@ -25,7 +25,7 @@ func (p *problem) opening(t trace) float64 {
 	wave, _ := p.model.Periods()
 	seen := NoRange()
 	measured := t.part(p.measured)
-	threshold := 0.2 * rangeOf(measured).Width()
+	threshold := 0.2 * RangeOf(measured).Width()
 	for i, value := range measured {
 		if seen.Add(value); seen.Width() > threshold {
 			return p.times[t.first+i] + 2.5*wave

@@ -1,6 +1,10 @@
 package calibrate
 
-import "ariete/solver"
+import (
+	"slices"
+
+	"ariete/solver"
+)
 
 // Tape is the inputs that a model was given over a stretch of time and what the sensors read meanwhile, so that
 // another model can be given the same inputs and be judged by the same readings. Its time runs from 0.
@@ -102,6 +106,11 @@ func (t *Tape) Note(readings []float64) {
 
 // Readings is what was noted of one sensor.
 func (t *Tape) Readings(sensor int) []float64 { return t.readings[sensor] }
+
+// Switched says whether a pump started or stopped.
+func (t *Tape) Switched() bool {
+	return slices.ContainsFunc(t.moved, func(i int) bool { return t.tracks[i].stepped })
+}
 
 // Duration is in seconds.
 func (t *Tape) Duration() float64 { return t.duration }

@@ -85,7 +85,7 @@ func (e *Estimator) Step(live *solver.State, readings []Reading) *solver.State {
 	}
 	if e.since += dt; e.since > e.interval-dt/2 {
 		for k, s := range e.sensors {
-			s.compare(live.Value(s.Variable), readings[k], e.since)
+			s.compare(live.Value(s.Variable), readings[k], e.learner != nil && e.learner.handover != nil, e.since)
 		}
 		if e.learner != nil {
 			e.learner.judge(live, readings, e.since)
@@ -114,6 +114,15 @@ func (e *Estimator) Interrupt() {
 	if e.learner != nil {
 		e.learner.forget()
 	}
+}
+
+// Eased is the change of head at each place that the last Step made in easing the state over to a better one, or nil.
+// It is no movement of the plant.
+func (e *Estimator) Eased() []float64 {
+	if e.learner == nil {
+		return nil
+	}
+	return e.learner.eased
 }
 
 // Findings is indexed like the sensors, and is overwritten by Step.

@@ -49,6 +49,7 @@ type sensor struct {
 	evidence, agreed   float64  // s
 
 	health
+	drift
 	pull
 }
 
@@ -75,6 +76,9 @@ func (s *sensor) allowance() float64 {
 // quiet says that the model has been still enough for a residual to be no matter of waves.
 func (s *sensor) quiet() bool { return s.swing.width() < 3*s.scale }
 
+// still says that the model is at rest.
+func (s *sensor) still() bool { return s.swing.width() < s.scale/2 }
+
 // rebase keeps a change that correction made in the model from being taken for a swing.
 func (s *sensor) rebase(change float64) {
 	s.brief = envelope{s.brief.low + change, s.brief.high + change}
@@ -82,7 +86,8 @@ func (s *sensor) rebase(change float64) {
 	s.modelSince = calibrate.Range{Low: s.modelSince.Low + change, High: s.modelSince.High + change}
 }
 
-func (s *sensor) compare(modelled float64, reading Reading, dt float64) {
+// compare judges one reading. While the model is being mended, a disagreement is not yet a lasting one.
+func (s *sensor) compare(modelled float64, reading Reading, mending bool, dt float64) {
 	if !s.following {
 		s.following, s.valid, s.evidence = true, false, 0
 		s.brief, s.swing = envelope{modelled, modelled}, envelope{modelled, modelled}
@@ -104,7 +109,7 @@ func (s *sensor) compare(modelled float64, reading Reading, dt float64) {
 	approach(&s.residual, clamp(residual, limit), dt, 1)
 	approach(&s.gap, min(math.Abs(residual), limit), dt, 1)
 
-	if excess := min(s.gap, math.Abs(residual)) / s.allowance(); excess > 1 {
+	if excess := min(s.gap, math.Abs(residual)) / s.allowance(); excess > 1 && !mending {
 		s.evidence = min(s.evidence+dt*min(excess, 2), mismatchAfter)
 	} else {
 		s.evidence = max(s.evidence-dt/2, 0)

@@ -3,6 +3,8 @@ package assimilate
 import (
 	"math"
 
+	"gonum.org/v1/gonum/floats"
+
 	"ariete/solver"
 )
 
@@ -17,15 +19,17 @@ const (
 // Both are solutions of the equations, and so, nearly, is every blend of them.
 type handover struct {
 	target  *solver.State
-	left    int     // steps
-	reached factors // what the blend amounts to
-	before  []float64
+	left    int       // steps
+	reached factors   // what the blend amounts to
+	before  []float64 // by sensor
+	// change is what the last step did to the heads, and heads is room to work it out.
+	change, heads []float64
 }
 
 func newHandover(live, target *solver.State, from factors) *handover {
 	model := live.Model()
-	h := &handover{target: target, reached: from}
 	ours, theirs := make([]float64, len(model.Places())), make([]float64, len(model.Places()))
+	h := &handover{target: target, reached: from, change: ours, heads: theirs}
 	live.Heads(ours)
 	target.Heads(theirs)
 	seconds := shortestHandover
@@ -39,15 +43,18 @@ func newHandover(live, target *solver.State, from factors) *handover {
 // step follows one live step, and says whether there are more to come.
 func (h *handover) step(live *solver.State, sensors []*sensor) bool {
 	h.target.Mimic(live)
-	if h.target.Step() != nil {
+	if clear(h.change); h.target.Step() != nil {
 		return false
 	}
+	live.Heads(h.heads)
 	h.before = h.before[:0]
 	for _, s := range sensors {
 		h.before = append(h.before, live.Value(s.Variable))
 	}
 	share := 1 / float64(h.left)
 	live.Shift(live, h.target, share)
+	live.Heads(h.change)
+	floats.Sub(h.change, h.heads)
 	for k, s := range sensors {
 		change := live.Value(s.Variable) - h.before[k]
 		s.rebase(change)

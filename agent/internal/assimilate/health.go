@@ -1,6 +1,7 @@
 package assimilate
 
 import (
+	"cmp"
 	"fmt"
 	"math"
 
@@ -19,9 +20,6 @@ const (
 	stuckSwing  = 3.0
 	frozenGaps  = 100.0
 	frozenAfter = 30.0
-	// Friction is taken to need ageing seconds to move a reading by its tolerance. What is faster is drift.
-	ageing     = 24 * 3600.0
-	driftAfter = 3.0
 	// pardonAfter is how long a rejected sensor must behave, and agree with the model, to be believed again.
 	pardonAfter = 30.0
 )
@@ -39,14 +37,8 @@ type health struct {
 	stillFor              float64         // while the model swung
 	unchangedFor          float64
 	usualGap, changes     float64 // of the raw reading at rest
-	whenAlive             factors // what had been learnt when the reading last changed
-
-	// sensitivity is the reading's steady change with the logarithm of friction. The sensor has agreed with the
-	// model for trusted at a sensitivity of proof.
-	sensitivity, proof float64
-	trusted            factors
-	matchedFor         float64
-	strayedFor         float64
+	count                 float64 // its least change, which stands for the resolution of a float
+	whenAlive, whenMoved  factors // what had been learnt when the reading last changed, and when it last moved
 
 	behavedFor float64
 }
@@ -65,6 +57,11 @@ func (s *sensor) believed() bool {
 	return s.Correct && s.valid && s.Finding.Rejected == "" && s.leap == 0 && s.stillFor == 0
 }
 
+// teaches says whether the reading may also be laid to wave speed and friction.
+func (s *sensor) teaches() bool {
+	return s.believed() && !(s.quiet() && s.restless()) && (s.strayedFor == 0 || s.unproven())
+}
+
 func (s *sensor) reject(why string) {
 	s.behavedFor = 0
 	if s.Finding.Rejected == "" {
@@ -77,12 +74,15 @@ func (s *sensor) screen(raw float64, learnt factors, others []*sensor, dt float6
 	wasSound := s.Finding.Rejected == ""
 	spiking, stuck := s.spikes(raw, dt), s.sticks(raw, learnt, dt)
 	s.raw = raw
+	s.unrest.add(s.departure(learnt), dt, s.memory)
 	switch {
 	case spiking:
 		s.reject("spikes")
 	case stuck:
 		s.reject("is stuck at " + words.Value(s.quantity, raw))
-		restore = &s.whenAlive
+		if restore = &s.whenAlive; s.stillFor > 0 {
+			restore = &s.whenMoved
+		}
 	case wasSound && s.drifts(learnt, others, dt):
 		s.reject(fmt.Sprintf("has drifted, or the plant has changed: it is %s from the model, which ageing cannot explain",
 			words.Value(s.quantity, math.Abs(s.departure(learnt)))))
@@ -94,7 +94,8 @@ func (s *sensor) screen(raw float64, learnt factors, others []*sensor, dt float6
 	alive := s.unchangedFor < frozenAfter || s.changes == 0
 	calm := s.sinceSpike == 0 || s.sinceSpike > spikeMemory
 	if lasted(&s.behavedFor, s.agreed > 0 && s.stillFor == 0 && alive && calm, dt) >= pardonAfter {
-		s.Finding.Rejected, s.trusted = "", learnt
+		s.Finding.Rejected, s.strayedFor = "", 0
+		s.trust(learnt)
 	}
 	return nil
 }
@@ -125,11 +126,13 @@ func (s *sensor) spikes(raw, dt float64) bool {
 }
 
 func (s *sensor) sticks(raw float64, learnt factors, dt float64) bool {
-	const enoughChanges = 20
+	const enoughChanges = 10
 	s.unchangedFor += dt
 	if raw != s.raw {
 		// Only noise makes a standstill odd. A meter at rest may well show one count for ever, or a clean zero.
-		if s.swing.width() < s.scale && math.Abs(raw-s.raw) > 1.5*s.Resolution && raw != 0 {
+		change := math.Abs(raw - s.raw)
+		s.count = min(cmp.Or(s.count, change), change)
+		if s.swing.width() < s.scale && change > 1.5*max(s.Resolution, s.count) && raw != 0 {
 			s.changes = min(s.changes+1, 5*enoughChanges)
 			s.usualGap += (s.unchangedFor - s.usualGap) / s.changes
 		} else {
@@ -143,54 +146,8 @@ func (s *sensor) sticks(raw float64, learnt factors, dt float64) bool {
 	s.readSince.Add(s.measured)
 	if s.readSince.Width() > max(s.scale/2, s.modelSince.Width()/10) {
 		s.moved()
+		s.whenMoved = learnt
 	}
 	// With a wrong wave speed the model's wave comes early, so the sensor gets time to see its own.
 	return lasted(&s.stillFor, s.modelSince.Width() > stuckSwing*s.tolerance, dt) > max(3, s.wave/2) || frozen
-}
-
-// departure is the residual that there would be if nothing had been learnt since the sensor was trusted.
-func (s *sensor) departure(learnt factors) float64 {
-	return s.residual + s.sensitivity*(learnt[friction]-s.trusted[friction])
-}
-
-// unproven says that the sensor has yet to agree with the model at a flow that shows the friction as well as this one.
-func (s *sensor) unproven() bool { return math.Abs(s.sensitivity) > 1.5*s.proof+s.scale/2 }
-
-// drifts tells a moving zero from friction by its pace, or by another sensor that sees the same friction.
-func (s *sensor) drifts(learnt factors, others []*sensor, dt float64) bool {
-	const matchShare, matchFor = 0.3, 2.0
-	if !s.quiet() || s.stores {
-		s.strayedFor, s.matchedFor = 0, 0
-		return false
-	}
-	if s.unproven() {
-		if lasted(&s.matchedFor, math.Abs(s.residual) < matchShare*s.scale, dt) > matchFor {
-			s.proof, s.trusted = math.Abs(s.sensitivity), learnt
-		}
-		return lasted(&s.strayedFor, s.Mismatch != "" && s.gap > s.allowance(), dt) > driftAfter
-	}
-	approach(&s.trusted[friction], learnt[friction], dt, ageing)
-	if math.Abs(s.departure(learnt)) < matchShare*s.scale {
-		s.trusted[waveSpeed] = learnt[waveSpeed]
-	}
-	if lasted(&s.strayedFor, math.Abs(s.departure(learnt)) > s.allowance(), dt) <= driftAfter {
-		return false
-	}
-	for _, other := range others {
-		if other != s && other.bearsOut(s, learnt) {
-			s.proof, s.strayedFor = 0, 0
-			return false
-		}
-	}
-	return true
-}
-
-// bearsOut says whether this sensor has moved as it would if the other's departure were a real change of friction.
-func (s *sensor) bearsOut(other *sensor, learnt factors) bool {
-	if !s.valid || s.Finding.Rejected != "" || s.stores || math.Abs(other.sensitivity) < other.scale/2 {
-		return false
-	}
-	expected := s.sensitivity * other.departure(learnt) / other.sensitivity
-	seen := s.residual + s.sensitivity*(learnt[friction]-other.trusted[friction])
-	return math.Abs(expected) > s.scale/4 && math.Abs(seen-expected) < math.Abs(expected)/2
 }

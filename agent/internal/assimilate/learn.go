@@ -5,6 +5,8 @@ import (
 	"math"
 	"slices"
 
+	"gonum.org/v1/gonum/floats"
+
 	"ariete/solver"
 	"ariete/solver/calibrate"
 )
@@ -27,7 +29,7 @@ func (f factors) vary(model *solver.Model) (*solver.Model, error) {
 
 const (
 	// bound is how far learning may go from the file's values, in standard deviations of their stated uncertainty.
-	bound = 4.0
+	bound = 5.0
 	// At rest, friction is judged over firstLook seconds until a sensor has agreed with the model, and then over slowLook.
 	firstLook = 2.0
 	slowLook  = 20.0
@@ -49,6 +51,8 @@ type learner struct {
 	anchor *solver.State
 	tape   *calibrate.Tape
 	spoilt bool
+	// assumed says that the anchor is a steady state that the plant has yet to be seen to share.
+	assumed bool
 
 	margin    float64 // the least vapour margin now
 	heads     []float64
@@ -58,7 +62,8 @@ type learner struct {
 
 	search
 	handover *handover
-	restore  *factors // what to go back to, now that a sensor is known to have misled
+	eased    []float64 // what it did to the heads in this step
+	restore  *factors  // what to go back to, now that a sensor is known to have misled
 }
 
 func newLearner(model *solver.Model, sensors []*sensor, options Options) *learner {
@@ -66,7 +71,7 @@ func newLearner(model *solver.Model, sensors []*sensor, options Options) *learne
 	wave, storage := model.Periods()
 	l := &learner{
 		model: model, sensors: sensors, spread: factors{options.WaveSpeed, options.Friction},
-		longest: max(120, 8*wave, 2*storage),
+		longest: max(240, 8*wave, 2*storage),
 		budget:  min(max(int(shadowRate*model.TimeStep())/(model.Nodes()+deviceNodes), fewestSteps), mostSteps),
 		heads:   make([]float64, len(model.Places())), row: make([]float64, len(sensors)),
 	}
@@ -81,7 +86,7 @@ func newLearner(model *solver.Model, sensors []*sensor, options Options) *learne
 		}
 	}
 	for _, s := range sensors {
-		s.trusted, s.whenAlive = l.learnt(), l.learnt()
+		s.trusted, s.whenAlive, s.whenMoved = l.learnt(), l.learnt(), l.learnt()
 	}
 	return l
 }
@@ -92,7 +97,7 @@ func (l *learner) within(f factors) factors {
 	return factors{clamp(f[waveSpeed], bound*l.spread[waveSpeed]), clamp(f[friction], bound*l.spread[friction])}
 }
 
-func (l *learner) forget() { l.anchor, l.trials, l.handover = nil, nil, nil }
+func (l *learner) forget() { l.anchor, l.search, l.handover = nil, search{}, nil }
 
 // begin drops the past.
 func (l *learner) begin(live *solver.State) {
@@ -108,17 +113,21 @@ func (l *learner) begin(live *solver.State) {
 		l.tape = calibrate.NewTape(live, ids)
 	}
 	l.tape.Restart(live)
-	l.spoilt, l.search = false, search{guess: l.learnt(), probed: l.probed}
+	l.spoilt, l.search = false, search{prior: l.learnt()}
 }
 
 // follow takes in one live step.
 func (l *learner) follow(live *solver.State) {
 	if l.anchor == nil {
 		l.begin(live)
+		l.assumed = true
 	} else {
 		l.tape.Record(live)
 	}
-	if l.handover != nil && !l.handover.step(live, l.sensors) {
+	if l.eased = nil; l.handover == nil {
+		return
+	}
+	if l.eased = l.handover.change; !l.handover.step(live, l.sensors) {
 		l.handover = nil
 	}
 }
@@ -137,15 +146,19 @@ func (l *learner) judge(live *solver.State, readings []Reading, dt float64) {
 				l.restore = new(*restore)
 			}
 		}
-		if l.row[k] = math.NaN(); s.believed() {
+		if l.row[k] = math.NaN(); s.teaches() {
 			l.row[k] = s.measured
 		}
 	}
 	l.tape.Note(l.row)
+	if l.assumed && l.tape.Duration() > firstLook/2 {
+		l.assumed, l.spoilt = false, l.spoilt || !l.steady()
+	}
 
 	if l.margin < cavityMargin {
-		l.spoilt, l.trials, l.handover = true, nil, nil
-	} else if l.trials == nil && l.handover == nil && l.restore == nil {
+		l.spoilt, l.handover = true, nil
+		l.abandon()
+	} else if !l.running && l.handover == nil && l.restore == nil {
 		l.decide(live)
 	}
 	if l.spoilt && l.tape.Duration() > l.longest {
@@ -153,13 +166,27 @@ func (l *learner) judge(live *solver.State, readings []Reading, dt float64) {
 	}
 }
 
+// steady says that neither the model nor any reading has been going anywhere. A model that starts in the middle of a
+// manoeuvre lacks its waves, and must not make up for them with friction.
+func (l *learner) steady() bool {
+	for k, s := range l.sensors {
+		readings := slices.DeleteFunc(slices.Clone(l.tape.Readings(k)), math.IsNaN)
+		half := len(readings) / 2
+		trend := floats.Sum(readings[len(readings)-half:]) - floats.Sum(readings[:half])
+		if s.swing.width() > s.scale/4 || math.Abs(trend) > float64(half)*s.scale/2 {
+			return false
+		}
+	}
+	return true
+}
+
 func (l *learner) decide(live *solver.State) {
 	const mostAtRest, pause = 3, 1.0
 	atRest, wrong, look := true, false, slowLook
 	for _, s := range l.sensors {
-		still := s.swing.width() < s.scale/2
+		still := s.still()
 		atRest = atRest && still
-		if !s.believed() || s.stores && still {
+		if !s.teaches() || s.stores && still {
 			continue
 		}
 		// Noise averages out of the residual at rest, but an error of timing would too.
@@ -191,7 +218,8 @@ func (l *learner) work(live *solver.State) *solver.State {
 		return live
 	}
 	to := *l.restore
-	l.restore, l.trials = nil, nil
+	l.restore = nil
+	l.abandon()
 	model, err := to.vary(l.model)
 	if err != nil || to == l.learnt() {
 		return live
