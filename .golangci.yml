@@ -62,7 +62,8 @@ linters:
             - {pkg: database, desc: the solver holds no file}
             - {pkg: net, desc: the solver holds no socket}
             - {pkg: syscall, desc: the solver holds no file or socket}
-            - {pkg: github.com, desc: the solver holds no YAML and no protocol}
+            - {pkg: go.yaml.in, desc: the solver holds no YAML}
+            - {pkg: github.com, desc: the solver holds no protocol}
         agent-imports:
           files: ["${base-path}/agent/**"]
           deny:
@@ -87,7 +88,7 @@ linters:
             - {pkg: github.com/eclipse, desc: "cmd holds flags and wiring; use io/mqtt"}
             - {pkg: github.com/influxdata, desc: "cmd holds flags and wiring; use io/influx"}
             - {pkg: github.com/nats-io, desc: "cmd holds flags and wiring; use io/broker"}
-            - {pkg: github.com/goccy, desc: "cmd holds flags and wiring; use io/config"}
+            - {pkg: go.yaml.in, desc: "cmd holds flags and wiring; use io/config"}
             - {pkg: modernc.org, desc: "cmd holds flags and wiring; use io/store"}
             - {pkg: gonum.org, desc: "cmd holds flags and wiring; use solver"}
         modbus-library-stays-put:

@@ -155,6 +155,7 @@ func (s *State) sizeJunctions() {
 			if p.layout.reaches > 0 {
 				j.ends = append(j.ends, [2]*pipeEnd{&p.upstream, &p.downstream}[side])
 				volumes[node] += half / float64(p.layout.reaches)
+				j.storage += p.layout.lumped * s.step / p.B
 			} else if speed := p.layout.WaveSpeed * m.variation.WaveSpeed; m.network.Options.Method == MOC {
 				j.storage += m.network.Site.Gravity * half / (speed * speed)
 			}

@@ -140,10 +140,11 @@ func (m *Model) layGrid() (problems Problems) {
 	}
 	m.doubtStep()
 
+	mattering := m.mattering()
 	for i := range m.pipes {
 		p := &m.pipes[i]
-		if reaches := p.reachesAt(m.baseStep); elastic && reaches > 0 {
-			p.layElastic(m, int(reaches))
+		if elastic && p.reachesAt(m.baseStep) > 0 {
+			p.layElastic(m, p.travelTime() >= mattering[0].travelTime()*matteringShare)
 		}
 		p.fixFriction(m, m.steady.pipes[i].Out[0])
 		p.firstPlace = len(m.places)

@@ -15,6 +15,7 @@ type pipeLayout struct {
 
 	reaches    int // 0 if rigid
 	waveSpeed  float64
+	lumped     float64   // the share of a reach whose inertia and give stand at each end, beyond the whole reaches
 	elevation  []float64 // by node
 	vapour     []float64 // the head at which each node boils
 	corners    []point   // of the profile, between nodes
@@ -108,8 +109,17 @@ func (p *pipeLayout) layRigid(m *Model) {
 	}
 }
 
-func (p *pipeLayout) layElastic(m *Model, reaches int) {
-	p.reaches, p.waveSpeed = reaches, p.Length/(float64(reaches)*m.baseStep)
+// layElastic fits whole reaches by moving the wave speed. In a pipe too short to have set the step that could
+// take up to a half, and a fast closure's rise with it, so such a pipe keeps its speed and lumps what is left over.
+func (p *pipeLayout) layElastic(m *Model, matters bool) {
+	reaches := int(p.reachesAt(m.baseStep))
+	if exact := p.travelTime() / m.baseStep; !matters && exact > 1 && p.adjustmentAt(m.baseStep) > mostAdjustment {
+		reaches = int(exact)
+		p.lumped = (exact - float64(reaches)) / 2
+	} else {
+		p.waveSpeed = p.Length / (float64(reaches) * m.baseStep)
+	}
+	p.reaches = reaches
 	p.elevation, p.vapour = make([]float64, reaches+1), make([]float64, reaches+1)
 	for i := range p.elevation {
 		p.elevation[i] = p.profile.At(p.chainageOf(i))

@@ -23,6 +23,11 @@ type pipe struct {
 	gas                  [2][]float64 // by parity
 	upstream, downstream pipeEnd
 
+	// For inertia that is lumped at the ends: its head per unit of flow gained in a step, and by how much the
+	// head within it exceeds the node's at each end.
+	inertia float64
+	within  []float64
+
 	// For friction that varies along the pipe.
 	forward, backward, drag []float64
 	terms                   []kernel.Term
@@ -44,6 +49,9 @@ func (s *State) newPipe(layout *pipeLayout) *pipe {
 	if m.network.Options.Cavitation == GasCavities {
 		p.Content = freeGas * p.area * layout.Length / reaches * -site.VapourPressure()
 	}
+	if layout.lumped > 0 {
+		p.inertia, p.within = layout.lumped*p.B, s.other.take(2)
+	}
 	if layout.resistance != nil {
 		p.forward, p.backward, p.drag = make([]float64, nodes), make([]float64, nodes), make([]float64, nodes)
 	}
@@ -57,17 +65,22 @@ func (s *State) newPipe(layout *pipeLayout) *pipe {
 // advance works out what reaches the ends, and then moves the nodes between them on.
 func (p *pipe) advance(parity int) {
 	n := len(p.Head) - 1
+	if p.within != nil { // close puts the nodes' heads back
+		p.Head[0] += p.within[0]
+		p.Head[n] += p.within[1]
+	}
 	p.Gas = p.gas[parity]
-	up, down := p.Head[1]-p.B*p.In[1], p.Head[n-1]+p.B*p.Out[n-1]
+	up, down := p.Head[1]-p.B*p.In[1]-p.inertia*p.Out[0], p.Head[n-1]+p.B*p.Out[n-1]+p.inertia*p.In[n]
+	impedance := p.B + p.inertia
 	if p.forward == nil {
-		p.upstream = pipeEnd{up, 1 / (p.B + p.R*math.Abs(p.In[1]))}
-		p.downstream = pipeEnd{down, 1 / (p.B + p.R*math.Abs(p.Out[n-1]))}
+		p.upstream = pipeEnd{up, 1 / (impedance + p.R*math.Abs(p.In[1]))}
+		p.downstream = pipeEnd{down, 1 / (impedance + p.R*math.Abs(p.Out[n-1]))}
 		kernel.Interior(&p.Pipe)
 		return
 	}
 	p.updateFriction()
-	p.upstream = pipeEnd{up + p.drag[1], 1 / (p.B + p.backward[1])}
-	p.downstream = pipeEnd{down - p.drag[n-1], 1 / (p.B + p.forward[n-1])}
+	p.upstream = pipeEnd{up + p.drag[1], 1 / (impedance + p.backward[1])}
+	p.downstream = pipeEnd{down - p.drag[n-1], 1 / (impedance + p.forward[n-1])}
 	kernel.Varying(&p.Pipe, p.forward, p.backward, p.drag)
 }
 
@@ -101,9 +114,13 @@ func (p *pipe) updateFriction() {
 
 // close gives an elastic pipe's ends their nodes' heads.
 func (p *pipe) close(heads []float64) {
-	from, to := heads[p.from], heads[p.to]
-	p.place(0, from, (from-p.upstream.drive)*p.upstream.admittance)
-	p.place(len(p.Head)-1, to, (p.downstream.drive-to)*p.downstream.admittance)
+	n, from, to := len(p.Head)-1, heads[p.from], heads[p.to]
+	first, last := (from-p.upstream.drive)*p.upstream.admittance, (p.downstream.drive-to)*p.downstream.admittance
+	if p.within != nil {
+		p.within[0], p.within[1] = p.inertia*(p.Out[0]-first), p.inertia*(last-p.In[n])
+	}
+	p.place(0, from, first)
+	p.place(n, to, last)
 }
 
 func (p *pipe) place(i int, head, flow float64) {
@@ -162,6 +179,7 @@ func (p *pipe) commit(s *State, flow float64) {
 	}
 	copy(p.lastFlow, p.Out)
 	clear(p.memory)
+	clear(p.within)
 }
 
 func (p *pipe) headAt(at *point) float64 { return at.of(p.Head) }

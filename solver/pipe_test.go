@@ -64,6 +64,24 @@ func TestAShortPipeLeavesTheTimeStepAlone(t *testing.T) {
 	near(t, "rise behind the stub", h.at("tap.head", 3)-200, 1000*0.1/(g*circle(0.5)), 0.01)
 }
 
+// The step is 0.05 s, so these stubs are from half a reach to three and a half. Moving their wave speed to fit
+// would put the rise up to 24 % out.
+func TestAPipeOfAFewReachesKeepsItsImpedanceAndItsInertia(t *testing.T) {
+	for _, length := range []float64{25, 60, 74, 95, 124, 174} {
+		n := column(300, 5000, 0.5, 0)
+		n.Junctions = append(n.Junctions, Junction{Name: "tap", Demand: 0.2})
+		n.Pipes = append(n.Pipes, Pipe{Name: "stub", From: "end", To: "tap", Length: length, Diameter: 0.5, WaveSpeed: 1000})
+		rise := 1000 * 0.2 / (g * circle(0.5))
+		near(t, fmt.Sprintf("rise behind %g m", length), simulate(t, n, 9, Action{"tap.demand", Ramp{Over: 0.2}}).max("tap.head")-300, rise, 0.05*rise)
+
+		n.Pipes[0].From, n.Pipes[1].From = "tap", "lake"
+		n.Pipes[0].Diameter, n.Tanks = 0.01, []Tank{{Name: "T", At: "tap", Area: Curve{{0, 5}}}}
+		period := 2 * math.Pi * math.Sqrt(5*inertance(length, 0.5))
+		low, high := simulate(t, n, period, Action{"tap.demand", Constant(0)}).extremes("T.level", 0, period)
+		near(t, fmt.Sprintf("period of a tank behind %g m", length), 2*(low.Time-high.Time), period, 0.005*period)
+	}
+}
+
 func TestTheChosenStepFitsEveryPipeThatMatters(t *testing.T) {
 	for seed := range uint64(40) {
 		d, _ := randomNetwork(seed)

@@ -153,6 +153,9 @@ type ledger struct {
 func (l *ledger) stored() (volume float64) {
 	for _, p := range l.elastic {
 		perMetre := l.step / p.B // gA·Δx/a²
+		for _, within := range p.within {
+			volume += perMetre * within / 2
+		}
 		for i, head := range p.Head {
 			volume += perMetre*head/(1+oneIf(i == 0 || i == len(p.Head)-1)) - (p.gas[0][i]+p.gas[1][i])/2
 		}
