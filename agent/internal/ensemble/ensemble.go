@@ -68,6 +68,19 @@ func (e *Ensemble) Size(budget, each time.Duration) int {
 	return int(fit - fit%sizeStep)
 }
 
+// Fit is Size for a budget that is earned in every period. Where too few members fit, it lengthens the period, up to
+// longest, so that a slow box gives its probability less often rather than never.
+func (e *Ensemble) Fit(budget, each, period, longest time.Duration) (members int, pace time.Duration) {
+	if members = e.Size(budget, each); members > 0 || budget <= 0 {
+		return members, period
+	}
+	members = min(fewest, e.Most())
+	if stretched := float64(period) * float64(members) * float64(each) / float64(budget); stretched <= float64(longest) {
+		return members, time.Duration(stretched)
+	}
+	return 0, period
+}
+
 // around gives the members for a live model, so that they are centred on whatever it has learnt.
 func (e *Ensemble) around(centre *solver.Model, size int) []member {
 	e.mutex.Lock()
