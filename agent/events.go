@@ -44,7 +44,7 @@ func newEvents(a *Agent) *events {
 	e.row = make([]float64, len(e.columns))
 	settings := a.config.Events
 	e.detector = event.NewDetector(a.config.Model, event.Options{
-		Threshold: settings.Threshold, Before: settings.Before.Seconds(), Columns: len(e.columns),
+		Threshold: settings.Threshold, Before: settings.Before.Seconds(), Columns: len(e.columns), Sensors: len(a.sensors.list),
 	})
 	return e
 }
@@ -84,7 +84,19 @@ func (e *events) step() {
 	e.detector.Step(e.live.at, e.row, e.live.state)
 }
 
-func (e *events) stretch() { e.emit(e.detector.Stretch(e.live.at, e.live.state, e.live.extremes)) }
+func (e *events) stretch() {
+	e.emit(e.detector.Stretch(e.live.at, e.live.state, e.live.extremes))
+	for i, s := range e.sensors.list {
+		if s.pipe < 0 {
+			continue
+		}
+		reading := solver.Extreme{Place: solver.Place{Pipe: s.pipe, Chainage: s.chainage}, Pressure: e.live.values[s.column] - s.datum}
+		if e.sensors.estimator.Findings()[i].Rejected != "" {
+			reading.Pressure = math.NaN()
+		}
+		e.detector.Sense(e.live.at, i, reading, e.live.state)
+	}
+}
 
 func (e *events) restart() { e.emit(e.detector.Restart(e.live.at, e.live.state)) }
 
@@ -104,7 +116,7 @@ func (e *events) tick() {
 	}
 	for _, alarm := range *e.alarms.Load() {
 		if atRisk(alarm) && alarm.Kind != VapourContingency && alarm.Kind != OverpressureContingency {
-			e.detector.Alarm(string(alarm.Kind), alarm.Kind == Vapour || alarm.Kind == Overpressure)
+			e.detector.Alarm(string(alarm.Kind))
 		}
 	}
 }
@@ -151,6 +163,9 @@ func (e *events) emit(summary *event.Summary) {
 	}
 	if record.Cause == "" {
 		record.Cause = "no movement was seen"
+		if summary.Sensor >= 0 {
+			record.Cause += "; it was measured at " + e.sensors.list[summary.Sensor].Element
+		}
 	}
 	for _, kind := range summary.Alarms {
 		record.Alarms = append(record.Alarms, AlarmKind(kind))

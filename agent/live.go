@@ -39,6 +39,8 @@ type live struct {
 
 	retryAt, unsureUntil time.Duration
 	rest                 rest
+	// refinements is the times at which the start is still to be made again, from signals averaged for longer.
+	refinements []float64
 }
 
 // spans holds the least and greatest of some values. A value that was never known has an empty span.
@@ -101,6 +103,7 @@ func (l *live) advance(target float64, pause time.Duration) bool {
 			"is loading the box.", words.Seconds(pause.Seconds())), "stall")
 	}
 
+	l.refine()
 	before := l.counters.Steps
 	l.run(target)
 	l.counters.Behind = 0
@@ -190,6 +193,7 @@ func (l *live) start() {
 		l.counters.Restarts++
 		l.unsureUntil = l.now + unsureFor
 	}
+	l.refinements = []float64{l.at + 1, l.at + 2.5, l.at + 4.5}
 	l.sensors.gauge(l.state, l.at, 1)
 	l.sensors.read(l.at)
 	l.state.ResetExtremes()
@@ -198,6 +202,35 @@ func (l *live) start() {
 	l.rest.disturb()
 	l.observe()
 	l.endStretch()
+}
+
+// refine settles the model again while nothing has moved since it started. It started from single noisy samples,
+// and a tank would carry their error for many minutes.
+func (l *live) refine() {
+	if l.refinements != nil && (l.events.detector.Causes() != nil || l.events.detector.Open()) {
+		l.refinements = nil
+	}
+	if len(l.refinements) == 0 || l.at < l.refinements[0] {
+		return
+	}
+	l.refinements = l.refinements[1:]
+	if _, moving := l.tracker.Course(l.at, l.state); moving || l.sight.Blind {
+		return
+	}
+	settled := l.predictor.copies.Of(l.state)
+	defer l.predictor.copies.Return(settled)
+	if settled.Settle() != nil {
+		return
+	}
+	places := len(l.state.Model().Places())
+	before, change := make([]float64, places), make([]float64, places)
+	l.state.Heads(before)
+	settled.Heads(change)
+	for i := range change {
+		change[i] -= before[i]
+	}
+	l.state.CopyFrom(settled)
+	l.events.detector.Rebase(change)
 }
 
 // observe takes in the state as it now is.
@@ -223,53 +256,4 @@ func (l *live) endStretch() {
 	l.sensors.followVessels()
 	l.state.ResetExtremes()
 	l.stretch.empty()
-}
-
-// rest tells whether the state is as it was, so that a prediction made from it still holds.
-type rest struct {
-	// epoch rises whenever the state has moved on.
-	epoch     uint64
-	model     *solver.Model
-	heads     []float64 // as they were when it last rose
-	values    []float64
-	tolerance []float64 // by variable
-	low, high []float64
-}
-
-func newRest(model *solver.Model) rest {
-	const inputs, levels = 0.004, 0.004 // of full travel, and of a tank's or vessel's height
-	places := len(model.Places())
-	r := rest{heads: make([]float64, places), low: make([]float64, places), high: make([]float64, places)}
-	for _, v := range model.Variables() {
-		tolerance := math.Inf(1)
-		if v.Quantity == "position" || v.Quantity == "shaft_speed" || v.Quantity == "running" {
-			tolerance = inputs
-		}
-		r.tolerance = append(r.tolerance, tolerance)
-	}
-	for _, storage := range model.Storages() {
-		r.tolerance[storage.Level] = min(levels*(storage.Top-storage.Bottom), 0.05)
-	}
-	r.values = make([]float64, len(r.tolerance))
-	return r
-}
-
-func (r *rest) disturb() { r.model = nil }
-
-func (r *rest) observe(state *solver.State, values []float64) {
-	const tolerance = 0.25 // m: above what the noise of resting signals does to the heads
-	state.HeadEnvelope(r.low, r.high)
-	moved := r.model != state.Model()
-	for i := 0; i < len(r.heads) && !moved; i++ {
-		moved = r.high[i]-r.heads[i] > tolerance || r.heads[i]-r.low[i] > tolerance
-	}
-	for i := 0; i < len(r.values) && !moved; i++ {
-		moved = math.Abs(values[i]-r.values[i]) > r.tolerance[i]
-	}
-	if moved {
-		r.epoch++
-		r.model = state.Model()
-		state.Heads(r.heads)
-		copy(r.values, values)
-	}
 }

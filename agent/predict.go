@@ -3,7 +3,6 @@ package agent
 import (
 	"context"
 	"math"
-	"slices"
 	"time"
 
 	"ariete/agent/internal/advice"
@@ -224,45 +223,6 @@ func (p *predictor) start(ctx context.Context, s *subject) {
 			p.publish(s)
 		},
 	})
-}
-
-// fit makes a scenario one that can be played from a live state. A pump that it starts has a speed to go to.
-func (p *predictor) fit(scenario solver.Scenario, state *solver.State) solver.Scenario {
-	model := state.Model()
-	acts := func(variable string) bool {
-		return slices.ContainsFunc(scenario.Actions, func(a solver.Action) bool { return a.Variable == variable })
-	}
-	for _, pump := range model.Network().Pumps {
-		id, _ := model.Lookup(pump.Name + ".speed")
-		if acts(pump.Name+".running") && !acts(pump.Name+".speed") && state.Value(id) < 0.05 {
-			speed := solver.Constant(pump.Speed)
-			if speed == 0 {
-				speed = 1
-			}
-			scenario.Actions = append(slices.Clip(scenario.Actions), solver.Action{Variable: pump.Name + ".speed", Law: speed})
-		}
-	}
-	if scenario.Duration <= 0 {
-		scenario.Duration = movementEnds(scenario) + p.horizon
-	}
-	return scenario
-}
-
-// movementEnds is when a scenario's last law stops changing, as far as can be told.
-func movementEnds(scenario solver.Scenario) (end float64) {
-	for _, action := range scenario.Actions {
-		switch law := action.Law.(type) {
-		case solver.Points:
-			if len(law) > 0 {
-				end = max(end, law[len(law)-1][0])
-			}
-		case solver.Ramp:
-			end = max(end, law.Start+law.Over)
-		case solver.Polynomial:
-			end = max(end, law.Over)
-		}
-	}
-	return end
 }
 
 // announceable says whether a forecast's breach is sure enough, or near enough, for an alarm.

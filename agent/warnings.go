@@ -113,10 +113,15 @@ func (p *predictor) raise(s *subject, key alarm.Key, what string, when forecast.
 		return
 	}
 
-	if left := when.Time - p.elapsed(s); left >= 0.1 {
+	live, advice := keyOf(AlarmKind(strings.TrimSuffix(key.Kind, "_forecast")), key.Element), p.advised()
+	switch left := when.Time - p.elapsed(s); {
+	case p.judge.book.Active(live) && (advice == nil || !advice.HoldIsSafe && advice.SafeRate == nil):
+		p.judge.abnormal(key, fmt.Sprintf("%s will go on or come again in this surge. Follow the alarm %s.", what, live.ID()), "begun")
+		return
+	case left >= 0.1:
 		what += " in " + words.Seconds(left)
-	} else {
-		what += " now"
+	default:
+		what += " at any moment"
 	}
 	var ifs, ases []string
 	for _, m := range s.latest.plan.Movements {
@@ -137,7 +142,7 @@ func (p *predictor) raise(s *subject, key alarm.Key, what string, when forecast.
 	}
 	// What to do is announced again when it changes, or when its figures are first known.
 	text, gist := "", "none"
-	if advice := p.advised(); advice != nil {
+	if advice != nil {
 		text, gist = " "+advice.Text, fmt.Sprint(advice.Element, advice.HoldIsSafe, advice.SafeRate != nil)
 	}
 	p.judge.abnormal(key, strings.ToUpper(what[:1])+what[1:]+"."+text, gist)
@@ -189,21 +194,6 @@ func sentence(text string, named bool) string {
 		return "The " + rest
 	}
 	return text
-}
-
-func assumption(scenario solver.Scenario) string {
-	var variables []string
-	for _, action := range scenario.Actions {
-		variables = append(variables, action.Variable)
-	}
-	subject := "The manoeuvre"
-	if scenario.Name != "" {
-		subject = "The scenario " + scenario.Name
-	}
-	if len(variables) == 0 {
-		return subject + " moves nothing."
-	}
-	return subject + " starts now and moves " + words.List(variables) + "; all else stays as it is."
 }
 
 // describe makes the record of a run, of which some seconds have already passed. detail may be that of an earlier

@@ -179,3 +179,30 @@ func TestALogWithFewRowsOrALongHoleIsReplayed(t *testing.T) {
 	}
 	w.never(t, "vapour", "overpressure", "agent")
 }
+
+func TestASurgeThatOnlyASensorSeesIsAnEvent(t *testing.T) {
+	station := riverLift(t, positionSignal, "")
+	tr := newTrial(t, station, plant.Options{}, ramp("V1.position", 20, 3, 0.15))
+	w := (&watch{}).replay(t, station, tr.Samples(150*time.Second))
+	if len(w.events) != 1 || !strings.Contains(w.events[0].Cause, "measured at header") {
+		t.Fatal(w.story())
+	}
+	event := w.events[0]
+	if start := event.Start.Sub(w.nows[0].Time).Seconds(); math.Abs(start-21.5) > 1.5 || slices.Min(event.Waveform.Trace.Values["header.pressure_measured"]) > 60 {
+		t.Errorf("it starts at %.1f s: %+v", start, event)
+	}
+}
+
+func TestANoisyFirstSampleLeavesNoErrorInATank(t *testing.T) {
+	for seed := range uint64(4) {
+		station := stationAt(t, configsDir+"plants-in-series.yaml")
+		wire(station, measured, 0.001, nil)
+		station.Agent.Forecast.Every = time.Minute
+		tr := newTrial(t, station, plant.Options{Seed: seed, Refine: 1, Noise: 5})
+		tr.follow = []string{"tower-1.level"}
+		w := (&watch{follow: tr.follow}).replay(t, station, tr.Samples(12*time.Second))
+		if miss := w.at("tower-1.level", 10) - tr.values["tower-1.level"][0]; math.Abs(miss) > 0.15 || len(w.alarms)+len(w.events) > 0 {
+			t.Errorf("seed %d: %.2f m out\n%s", seed, miss, w.story())
+		}
+	}
+}

@@ -22,6 +22,9 @@ func TestEveryScenarioOfEveryStationIsFollowed(t *testing.T) {
 			}
 			t.Run(station.Name+" "+scenario.Name, func(t *testing.T) {
 				m := manoeuvre{signals: targeted, plc: plant.Options{Refresh: 100 * time.Millisecond, Noise: 2}}
+				if scenario.Duration < 5 { // a stroke of 2 s needs a PLC to match
+					m.plc.Refresh, m.plc.Poll = 10*time.Millisecond, 20*time.Millisecond
+				}
 				wire(station, m.signals, 0.001, scenario.Actions)
 				station.Agent.Forecast.Every = 5 * time.Second
 				tr := newTrial(t, station, m.plc)
@@ -35,9 +38,6 @@ func TestEveryScenarioOfEveryStationIsFollowed(t *testing.T) {
 				worst, swing := 0.0, 0.0
 				for _, name := range tr.follow {
 					low, high := slices.Min(tr.values[name]), slices.Max(tr.values[name])
-					if *stories {
-						t.Log(name, low, slices.Min(w.values[name]), high, slices.Max(w.values[name]))
-					}
 					worst, swing = max(worst, math.Abs(slices.Min(w.values[name])-low), math.Abs(slices.Max(w.values[name])-high)), max(swing, high-low)
 				}
 				verdict := ""

@@ -2,7 +2,8 @@
 //
 // Time passes in blocks, each as long as the network's slowest swing. A transient begins when the head somewhere
 // leaves the range that it kept in the last block, so neither drift nor the dying swing of an earlier transient
-// starts one. It ends when nothing moves, no limit is broken and the swing is dying away.
+// starts one. So does a pressure sensor that leaves its range, for what the model knows nothing of. It ends when
+// nothing has moved, no large cavity has stood and no place has seen a new extreme for a block and more.
 //
 // Times are seconds on the agent's monotonic clock.
 package event
@@ -25,6 +26,7 @@ type Options struct {
 	Threshold float64 // m of head
 	Before    float64 // s of waveform from before the start
 	Columns   int     // values in each row of the waveform
+	Sensors   int
 }
 
 // Cause is something that the inputs are doing.
@@ -44,6 +46,7 @@ type Peak struct {
 type Summary struct {
 	Start, End   float64
 	Causes       []string
+	Sensor       int // the one that showed it where the model did not, or −1
 	Lowest       Peak
 	Highest      []Peak // by pipe
 	CavityVolume float64
@@ -71,12 +74,15 @@ type Detector struct {
 	blockEnds float64
 	stirred   float64 // when the heads first began to leave their range; +Inf while they keep it
 	causes    []cause
-	disturbed bool // in this block: something moved, or a limit was broken
+	gauges    []gauge
 
-	open       *Summary
-	peakSwing  float64
-	calmBlocks int
-	lastEnd    float64
+	open      *Summary
+	peakSwing float64
+	newsAt    float64 // when it last did anything new
+	patience  float64 // how long after that it ends, however its waves ring
+	boils     float64
+	boiled    bool // in the latest stretch
+	lastEnd   float64
 }
 
 // NewDetector makes a detector for a model.
@@ -86,6 +92,9 @@ func NewDetector(model *solver.Model, options Options) *Detector {
 	return &Detector{
 		Options:  options,
 		block:    max(10, 2*wave, storage, 4*model.TimeStep()),
+		patience: max(30, 6*wave, storage, 4*model.TimeStep()),
+		boils:    model.Network().Site.VapourPressure() + solver.VapourTolerance,
+		gauges:   make([]gauge, options.Sensors),
 		recorder: newRecorder(model, options),
 		low:      places(), high: places(),
 		current:  envelope{places(), places()},
@@ -102,6 +111,7 @@ func (d *Detector) Restart(t float64, state *solver.State) *Summary {
 	d.previous.set(d.low, d.low)
 	d.blockEnds, d.stirred, d.causes, d.lastEnd = t+d.block, math.Inf(1), nil, t
 	d.ringing = false
+	clear(d.gauges)
 	d.recorder.clear()
 	return summary
 }
@@ -123,14 +133,17 @@ func (d *Detector) Step(t float64, row []float64, state *solver.State) {
 	d.recorder.record(t, row, state, d.open != nil)
 	if d.open != nil {
 		d.open.End = t
-		d.open.CavityVolume = max(d.open.CavityVolume, state.CavityVolume())
+		volume := state.CavityVolume()
+		if d.open.CavityVolume = max(d.open.CavityVolume, volume); d.boiled && volume > d.open.CavityVolume/3 {
+			d.newsAt = t // its collapse is still to come
+		}
 	}
 }
 
 // Moving takes in what the inputs are doing.
 func (d *Detector) Moving(t float64, causes ...Cause) {
 	for _, c := range causes {
-		d.disturbed = true
+		d.newsAt = t
 		i := slices.IndexFunc(d.causes, func(known cause) bool { return known.Key == c.Key })
 		if i >= 0 {
 			d.causes[i].Text, d.causes[i].last = c.Text, t
@@ -149,8 +162,7 @@ func (d *Detector) Causes() (texts []string) {
 }
 
 // Alarm notes an alarm of a kind that stands during an event.
-func (d *Detector) Alarm(kind string, breach bool) {
-	d.disturbed = d.disturbed || breach
+func (d *Detector) Alarm(kind string) {
 	if d.open != nil && !slices.Contains(d.open.Alarms, kind) {
 		d.open.Alarms = append(d.open.Alarms, kind)
 	}
@@ -171,27 +183,54 @@ func (d *Detector) Stretch(t float64, state *solver.State, extremes []solver.Pip
 			d.stirred = min(d.stirred, t)
 		}
 		if departure > d.Threshold {
-			d.begin(t, state, len(extremes))
+			d.begin(t, state)
 		}
 	}
 	if d.open != nil {
 		d.open.note(t, extremes)
-		d.past.widen(d.low, d.high)
+		if d.past.departure(d.low, d.high) > d.Threshold/5 {
+			d.past.widen(d.low, d.high)
+			d.newsAt = t
+		}
+		d.boiled = slices.ContainsFunc(extremes, func(e solver.PipeExtremes) bool { return e.Lowest.Pressure < d.boils })
 	}
-	if t < d.blockEnds {
-		return nil
+	over := d.open != nil && (t-d.newsAt > d.patience || t-d.open.Start > max(longest, fewestBlocks*d.block))
+	if t >= d.blockEnds {
+		over = d.turn(t) || over
 	}
-	return d.turn(t)
+	if over {
+		return d.Finish()
+	}
+	return nil
+}
+
+// turn ends a block, and says whether the open event has died away in it.
+func (d *Detector) turn(t float64) (died bool) {
+	swing := d.current.swing()
+	for i := range d.gauges {
+		swing = max(swing, d.gauges[i].turn())
+	}
+	if d.open != nil {
+		d.peakSwing = max(d.peakSwing, swing)
+		died = t-d.newsAt >= d.block && swing < max(d.Threshold, d.peakSwing/10)
+	} else {
+		d.ringing = d.ringing && swing > d.Threshold/2
+		d.causes = slices.DeleteFunc(d.causes, func(c cause) bool { return c.last < t-min(d.block/2, lookBack) })
+	}
+	d.current, d.previous = d.previous, d.current
+	d.current.set(d.low, d.high)
+	d.blockEnds = t + d.block
+	return died
 }
 
 // begin dates an event from the first movement that led to it.
-func (d *Detector) begin(t float64, state *solver.State, pipes int) {
+func (d *Detector) begin(t float64, state *solver.State) {
 	start := d.stirred
 	for _, c := range d.causes {
 		start = min(start, c.Since)
 	}
 	start = min(max(start, t-lookBack, d.lastEnd), t)
-	d.open = &Summary{Start: start, End: t, Highest: make([]Peak, pipes), CavityVolume: state.CavityVolume()}
+	d.open = &Summary{Start: start, End: t, Sensor: -1, Highest: make([]Peak, len(state.Model().Network().Pipes)), CavityVolume: state.CavityVolume()}
 	d.open.Lowest.Pressure = math.Inf(1)
 	for i := range d.open.Highest {
 		d.open.Highest[i].Pressure = math.Inf(-1)
@@ -207,7 +246,7 @@ func (d *Detector) begin(t float64, state *solver.State, pipes int) {
 			Highest: solver.Extreme{Place: place, Pressure: high - place.Elevation},
 		})
 	}
-	d.peakSwing, d.calmBlocks, d.disturbed, d.ringing = 0, 0, true, true
+	d.peakSwing, d.newsAt, d.ringing = 0, t, true
 	d.past.set(d.current.low, d.current.high)
 	d.recorder.keepFrom(start - d.Before)
 }
@@ -227,29 +266,6 @@ func (s *Summary) noteAt(t float64, pipe int, e solver.PipeExtremes) {
 	if e.Highest.Pressure > s.Highest[pipe].Pressure {
 		s.Highest[pipe] = Peak{e.Highest, t}
 	}
-}
-
-// turn ends a block.
-func (d *Detector) turn(t float64) (ended *Summary) {
-	if d.open != nil {
-		swing := d.current.swing()
-		if d.calmBlocks++; d.disturbed || swing > 1.05*d.peakSwing {
-			d.calmBlocks = 0
-		}
-		d.peakSwing = max(d.peakSwing, swing)
-		died := d.calmBlocks >= 1 && swing < max(d.Threshold, d.peakSwing/10) || d.calmBlocks >= 3
-		if died || t-d.open.Start > max(longest, fewestBlocks*d.block) {
-			ended = d.Finish()
-		}
-	}
-	if d.open == nil {
-		d.ringing = d.ringing && d.current.swing() > d.Threshold/2
-		d.causes = slices.DeleteFunc(d.causes, func(c cause) bool { return c.last < t-d.block/2 })
-	}
-	d.current, d.previous = d.previous, d.current
-	d.current.set(d.low, d.high)
-	d.blockEnds, d.disturbed = t+d.block, false
-	return ended
 }
 
 // Finish ends the open event, if there is one.

@@ -61,7 +61,7 @@ func (j *joiner) join(previous, seen, v float64) {
 // repeat takes in a sample that shows no change. It vouches for the path up to one refresh ago.
 func (j *joiner) repeat(seen float64) {
 	refresh := j.refresh()
-	if j.rate != 0 && j.learnt() == 0 && seen < j.changedAt+patientRefresh+j.poll {
+	if j.learnt() == 0 && seen < j.changedAt+patientRefresh+j.poll {
 		return // the first change of all: the PLC may be slower than was guessed
 	}
 	if j.stalled(seen) {
@@ -85,6 +85,9 @@ func (j *joiner) change(previous, seen, v float64) {
 	}
 	t, timing := j.dated(seen)
 	refresh := j.refresh()
+	if !unbroken && j.rate != 0 { // polls were missed, so the value may be a whole refresh old
+		t, timing = seen-refresh/2, refresh*refresh/12
+	}
 
 	// The old value was last true one refresh before the new, unless that was the change before.
 	paused := t-j.changedAt > refresh+j.slack()
