@@ -193,7 +193,9 @@ func (l *live) start() {
 		l.counters.Restarts++
 		l.unsureUntil = l.now + unsureFor
 	}
-	l.refinements = []float64{l.at + 1, l.at + 2.5, l.at + 4.5}
+	if len(l.config.Model.Storages()) > 0 {
+		l.refinements = []float64{l.at + 1, l.at + 2.5, l.at + 4.5}
+	}
 	l.sensors.gauge(l.state, l.at, 1)
 	l.sensors.read(l.at)
 	l.state.ResetExtremes()
@@ -231,6 +233,7 @@ func (l *live) refine() {
 	}
 	l.state.CopyFrom(settled)
 	l.events.detector.Rebase(change)
+	l.sensors.estimator.Interrupt()
 }
 
 // observe takes in the state as it now is.
