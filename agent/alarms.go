@@ -14,6 +14,9 @@ import (
 // taken to be about something that the station no longer has.
 const orphanAfter = 30 * time.Second
 
+// listEvery is the pace at which the figures in the listed alarms' messages are renewed.
+const listEvery = 500 * time.Millisecond
+
 // judge turns the state of things into alarms.
 type judge struct {
 	*Agent
@@ -115,7 +118,7 @@ func (j *judge) announce(state alarm.State) {
 
 // list brings the snapshot's alarms up to date: at once after a change, and otherwise for the figures in their messages.
 func (j *judge) list() {
-	if !j.changed && (j.now-j.listedAt < viewEvery || len(*j.alarms.Load()) == 0) {
+	if !j.changed && (j.now-j.listedAt < listEvery || len(*j.alarms.Load()) == 0) {
 		return
 	}
 	var listed []Alarm

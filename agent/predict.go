@@ -49,11 +49,11 @@ type subject struct {
 	record   *Forecast // as last published
 	shown    *result   // and what that was of
 
-	risk     *ensemble.Result
-	riskOf   track.Course
-	riskFrom uint64 // the epoch of the state that the last ensemble began from
-	riskBusy bool
-	riskDue  time.Duration
+	risk            *ensemble.Result
+	riskOf          track.Course
+	riskFrom        uint64 // the epoch of the state that the last ensemble began from
+	riskBusy        bool
+	riskAt, riskDue time.Duration // when the last began, and when the next may
 }
 
 // result is one run, and what it began from.
@@ -243,12 +243,16 @@ func (p *predictor) assess(ctx context.Context, s *subject) {
 		return
 	}
 	current := s.risk != nil && s.riskOf == course
-	if current && s.riskFrom == p.live.rest.epoch && !p.moving || p.now < s.riskDue && (current || s.riskDue-p.now > every*4/5) {
+	if current && s.riskFrom == p.live.rest.epoch && !p.moving || p.now < s.riskDue && (current || p.now-s.riskAt < every/5) {
 		return
 	}
-	s.riskDue = p.now + every
 	budget := ensembleShare * float64(p.pool.Budget(every)) / float64(1+len(p.contingencies))
-	members := p.ensemble.Size(time.Duration(budget), s.cost)
+	longest := 3 * every // a manoeuvre does not wait
+	if s.scenario != nil || !p.moving {
+		longest = 60 * every
+	}
+	members, pace := p.ensemble.Fit(time.Duration(budget), s.cost, every, longest)
+	s.riskAt, s.riskDue = p.now, p.now+pace
 	if members == 0 {
 		s.risk = nil
 		return

@@ -12,18 +12,18 @@ func init() {
 }
 
 type plantCommand struct {
-	File     string        `arg:"" help:"The station file."`
-	Scenario string        `placeholder:"NAME" help:"Play this scenario of the file once. Without it the station runs steadily."`
-	After    time.Duration `default:"10s" help:"How long the station runs steadily before the scenario."`
-	Listen   string        `placeholder:"HOST:PORT" help:"Serve the first bus here and the others on the next ports, and not at the file's addresses."`
-	Refresh  time.Duration `default:"250ms" help:"How often the PLC updates its registers."`
-	Noise    float64       `default:"1" help:"A factor on the instruments' noise; 0 for none."`
-	Seed     uint64        `default:"1" help:"The seed of the noise."`
+	File     string   `arg:"" help:"The station file."`
+	Scenario string   `placeholder:"NAME" help:"Play this scenario of the file once. Without it the station runs steadily."`
+	After    timeFlag `default:"10s" help:"How long the station runs steadily before the scenario."`
+	Listen   string   `placeholder:"HOST:PORT" help:"Serve the first bus here and the others on the next ports, and not at the file's addresses."`
+	Refresh  timeFlag `default:"250ms" help:"How often the PLC updates its registers."`
+	Noise    float64  `default:"1" help:"A factor on the instruments' noise; 0 for none."`
+	Seed     uint64   `default:"1" help:"The seed of the noise."`
 }
 
 func (p *plantCommand) Validate() error {
-	if p.After < 0 || p.Refresh <= 0 || !(p.Noise >= 0) {
-		return fmt.Errorf("--refresh must be above 0, and --after and --noise cannot be negative")
+	if p.Refresh <= 0 || !(p.Noise >= 0) {
+		return fmt.Errorf("--refresh must be above 0, and --noise cannot be negative")
 	}
 	return nil
 }
@@ -36,7 +36,7 @@ func (p *plantCommand) Run(c *console) error {
 	if len(station.Buses) == 0 {
 		return badInput(fmt.Errorf("%s: there is no register map to serve; add the modbus and signals sections", p.File))
 	}
-	options := plant.Options{Seed: p.Seed, Refresh: p.Refresh, Noise: p.Noise}
+	options := plant.Options{Seed: p.Seed, Refresh: time.Duration(p.Refresh), Noise: p.Noise}
 	if p.Noise == 0 {
 		options.Noise = plant.NoNoise
 	}
@@ -49,7 +49,7 @@ func (p *plantCommand) Run(c *console) error {
 		if err != nil {
 			return badInput(err)
 		}
-		simulated.PlayAt(p.After, scenario)
+		simulated.PlayAt(time.Duration(p.After), scenario)
 	}
 	addresses, err := plant.Addresses(station.Buses, p.Listen)
 	if err != nil {
@@ -66,7 +66,7 @@ func (p *plantCommand) Run(c *console) error {
 		}
 	}
 	if p.Scenario != "" {
-		fmt.Fprintf(c.err, "Scenario %s begins in %v.\n", p.Scenario, p.After)
+		fmt.Fprintf(c.err, "Scenario %s begins in %v.\n", p.Scenario, time.Duration(p.After))
 	}
 	fmt.Fprintln(c.err, "Press Ctrl+C to stop.")
 	select {

@@ -2,8 +2,6 @@ package main
 
 import (
 	"errors"
-	"fmt"
-	"path/filepath"
 	"time"
 
 	"ariete/agent"
@@ -16,11 +14,11 @@ func init() {
 }
 
 type replayCommand struct {
-	File  string        `arg:"" help:"The station file."`
-	Log   string        `arg:"" help:"A table with a time column and one column for each signal."`
-	Out   string        `required:"" help:"The folder for the results." placeholder:"DIR"`
-	Every time.Duration `help:"Thin series.csv to one row in this time, such as 100ms." placeholder:"TIME"`
-	Units string        `enum:"si,us" default:"si" help:"The units in which report.html opens: si or us."`
+	File  string       `arg:"" help:"The station file."`
+	Log   string       `arg:"" help:"A table with a time column and one column for each signal."`
+	Out   string       `required:"" help:"The folder for the results." placeholder:"DIR"`
+	Every timeFlag     `help:"Thin series.csv to one row in this time, such as 100ms." placeholder:"TIME"`
+	Units report.Units `enum:"si,us" default:"si" help:"The units in which report.html opens: si or us."`
 	logFlags
 }
 
@@ -38,9 +36,6 @@ func (s replaySink) Alarm(alarm agent.Alarm) {
 }
 
 func (r *replayCommand) Run(c *console) error {
-	if r.Every < 0 {
-		return badInput(fmt.Errorf("--every is %v; it must not be negative", r.Every))
-	}
 	station, err := c.load(r.File)
 	if err != nil {
 		return err
@@ -51,10 +46,10 @@ func (r *replayCommand) Run(c *console) error {
 	}
 	defer log.Close()
 	recorder, err := report.Create(report.Options{
-		Dir: r.Out, Station: station, Log: filepath.Base(r.Log), Every: r.Every, Units: report.Units(r.Units), Version: version(),
+		Dir: r.Out, Station: station, Log: r.Log, Every: time.Duration(r.Every), Units: r.Units, Version: version(),
 	})
 	if err != nil {
-		return err
+		return badInput(err)
 	}
 	watcher, failure := agent.New(station.Agent, agent.Options{
 		Sink:   replaySink{recorder},

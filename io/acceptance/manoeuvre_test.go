@@ -111,7 +111,7 @@ func draw(t testing.TB, station *config.Station, seed uint64) manoeuvre {
 	d := dice{rand.New(rand.NewPCG(seed, 4))} //nolint:gosec // it must be repeatable
 	m := manoeuvre{signals: oneOf(d, measured, measured, targeted, sparse), plc: plant.Options{
 		Seed: seed, Refine: 3, Refresh: oneOf(d, 50*ms, 100*ms, 250*ms, 250*ms, 500*ms, 1000*ms), Poll: oneOf(d, 100*ms, 100*ms, 200*ms, 500*ms),
-		Noise: oneOf(d, plant.NoNoise, 1.0, 2, 3), RunBitDelay: oneOf(d, 0, 0, 300*ms),
+		Noise: oneOf(d, plant.NoNoise, 1.0, 3, 5), RunBitDelay: oneOf(d, 0, 0, 300*ms),
 	}}
 	count := oneOf(d, 0.0001, 0.001, 0.001, 0.01)
 	var parts []func(at float64)

@@ -97,9 +97,12 @@ func TestManoeuvresAreFollowedThroughAnyPLC(t *testing.T) {
 				tr.follow = []string{"header.head"}
 				w := (&watch{follow: tr.follow}).replay(t, station, tr.Samples(40*time.Second))
 				// An edge of a bit is known only to half a refresh, and the head may move by 3 m in a second.
+				// Any change is known only to half a poll, and an opening from shut moves it by 12 m in a second.
 				limit := 0.5
 				if strings.Contains(name, " by ") {
 					limit = 1.5
+				} else if name == "an opening from shut" && plc.Poll > 0 {
+					limit = 0.75
 				}
 				if rms := w.rms("header.head", tr.times, tr.values["header.head"]); rms > limit {
 					t.Errorf("%.2f m rms from the truth", rms)

@@ -46,7 +46,7 @@ func TestSteadyRunningIsQuiet(t *testing.T) {
 		"with vessel": vesselStation(t),
 	} {
 		t.Run(name, func(t *testing.T) {
-			tr, sink := newTrial(t, station, plant.Options{Refine: 1, Noise: 2}), &tally{}
+			tr, sink := newTrial(t, station, plant.Options{Refine: 1, Noise: 4}), &tally{}
 			watcher, err := agent.New(station.Agent, agent.Options{Sink: sink})
 			if err != nil {
 				t.Fatal(err)
