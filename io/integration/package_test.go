@@ -26,12 +26,6 @@ func TestUnitIsHardened(t *testing.T) {
 
 // The package is installed under a temporary root, so that the machine's own system is left alone.
 func TestPackageInstallsUpgradesAndPurges(t *testing.T) {
-	if os.Geteuid() != 0 {
-		t.Skip("dpkg needs root to give files their owners")
-	}
-	if _, err := os.Stat("../../.git"); err != nil {
-		t.Skip("a package is built from a git clone")
-	}
 	run := func(env []string, program string, args ...string) string {
 		t.Helper()
 		cmd := exec.CommandContext(t.Context(), program, args...)
@@ -51,9 +45,16 @@ func TestPackageInstallsUpgradesAndPurges(t *testing.T) {
 	}
 	dpkg := func(args ...string) {
 		t.Helper()
-		run(nil, "dpkg", append([]string{"--root=" + root, "--log=" + in("dpkg.log"), "--force-script-chrootless", "--force-depends"}, args...)...)
+		command := append([]string{"dpkg", "--root=" + root, "--log=" + in("dpkg.log"), "--force-script-chrootless", "--force-depends"}, args...)
+		if os.Geteuid() != 0 { // dpkg gives files their owners
+			command = append([]string{testbed.Find(t, "fakeroot")}, command...)
+		}
+		run([]string{"PATH=" + os.Getenv("PATH") + ":/usr/sbin:/sbin"}, command[0], command[1:]...)
 	}
-	commit := strings.TrimSpace(run(nil, "git", "rev-parse", "HEAD"))
+	commit := ""
+	if _, err := os.Stat("../../.git"); err == nil {
+		commit = strings.TrimSpace(run(nil, "git", "rev-parse", "HEAD"))
+	}
 	install := func(version string) {
 		t.Helper()
 		dist := t.TempDir()
@@ -81,10 +82,19 @@ func TestPackageInstallsUpgradesAndPurges(t *testing.T) {
 		t.Errorf("the file of secrets is %v, %v", secrets, err)
 	}
 
+	examples, _ := filepath.Glob(in("usr/share/ariete/examples/*.yaml"))
+	if len(examples) == 0 {
+		t.Error("the package has no examples")
+	}
+	for _, example := range examples {
+		run(nil, in("usr/bin/ariete"), "check", example)
+	}
+
 	demo := testbed.Command(t, in("usr/bin/ariete"), "demo", "--listen", "127.0.0.1:0")
 	demo.Dir = t.TempDir()
 	demo.Start()
 	demo.WaitFor(time.Minute, "http://127.0.0.1:")
+	testbed.Eventually(t, 2*time.Minute, "the demo warns", func() bool { return strings.Contains(strings.ToLower(demo.Stdout()), "vapour pressure") })
 	if status := demo.Stop(); status != 0 {
 		t.Errorf("the demo ended with status %d:\n%s", status, demo.Output())
 	}
