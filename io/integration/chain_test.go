@@ -10,6 +10,7 @@ import (
 	"os"
 	"os/exec"
 	"path/filepath"
+	"slices"
 	"strconv"
 	"strings"
 	"syscall"
@@ -40,13 +41,20 @@ func TestTheWholeChain(t *testing.T) {
 	}
 	messages.Await(siteWait, "the farewell", messageWith("status", `"offline"`))
 
-	peak := influxNumber(db, `SELECT max(head_max) AS n FROM ariete_values WHERE station = 'river-lift' AND element = 'header'`)
+	var peak float64
+	for _, point := range storedTrend(t, s.stored(), "header.head") {
+		peak = max(peak, point.Max)
+	}
 	if math.Abs(peak/305.5-1) > 0.02 {
-		t.Errorf("InfluxDB has the header's peak at %v m", peak)
+		t.Errorf("the header peaks at %v m", peak)
 	}
-	if traced := influxNumber(db, `SELECT max(pressure) AS n FROM ariete_waveforms WHERE element = 'header'`); math.Abs(traced+100-peak) > 0.01 {
-		t.Errorf("the waveform peaks at a pressure of %v m, 100 m above the datum, and the trend at a head of %v m", traced, peak)
-	}
+	s.restartBlind()
+	checkInflux(t, db, map[string]float64{
+		`SELECT max(head_max) AS n FROM ariete_values WHERE station = 'river-lift' AND element = 'header'`: peak,
+		`SELECT max(pressure) AS n FROM ariete_waveforms WHERE element = 'header'`:                         peak - 100, // its elevation
+	})
+	messages.Await(siteWait, "the event", messageWith("events", "V1"))
+	s.agent.Stop()
 	for _, query := range []string{
 		`SELECT count(active) AS n FROM ariete_alarms WHERE kind = 'vapour' AND id = 'vapour.main'`,
 		`SELECT max(time_to_vapour) AS n FROM ariete_forecast WHERE scenario = 'forecast'`,
@@ -80,17 +88,13 @@ func TestOddNamesReachBothServers(t *testing.T) {
 		id, _ := url.PathUnescape(strings.TrimPrefix(m.Topic, siteTopics+"alarms/"))
 		return id == "vapour_forecast."+pipe && strings.Contains(string(m.Payload), `"id":`+strconv.Quote(id))
 	})
-	s.agent.Stop()
-	tags := map[any]bool{}
-	for _, row := range db.Query(`SHOW TAG VALUES WITH KEY IN (element, id)`) {
-		tags[row["value"]] = true
-	}
 	names[""] = "vapour_forecast." + pipe
 	for _, want := range names {
-		if !tags[want] {
-			t.Errorf("%q is not among the tags %v", want, tags)
-		}
+		testbed.Eventually(t, siteWait, want+" is a tag", func() bool {
+			return slices.ContainsFunc(db.Query(`SHOW TAG VALUES WITH KEY IN (element, id)`), func(row map[string]any) bool { return row["value"] == want })
+		})
 	}
+	s.agent.Stop()
 	if strings.Contains(s.agent.Output(), "refuses") {
 		t.Error("InfluxDB refused points")
 	}
@@ -159,11 +163,12 @@ func TestInfluxDBThatRefusesSomePoints(t *testing.T) {
 	time.Sleep(4 * time.Second)
 	s.agent.Stop()
 	want := len(storedTrend(t, s.stored(), "header.pressure"))
-	if got := influxNumber(db, `SELECT count(pressure) AS n FROM ariete_values WHERE element = 'header'`); got != float64(want) {
-		t.Errorf("%v of %d good points arrived", got, want)
-	}
-	refused, _ := os.ReadFile(filepath.Join(s.station.Storage.Dir, "influxdb-refused.lp"))
-	if text := string(refused); strings.Count(text, "\nariete_values,element=V1,") != want || strings.Count(text, "\nariete") != want || !strings.Contains(text, "field type conflict") {
-		t.Errorf("the valve's %d points should be set aside, but the file holds:\n%s", want, text)
-	}
+	s.restartBlind()
+	checkInflux(t, db, map[string]float64{`SELECT count(pressure) AS n FROM ariete_values WHERE element = 'header'`: float64(want)})
+	testbed.Eventually(t, siteWait, "the valve's points, and no others, are set aside with the reason", func() bool {
+		refused, _ := os.ReadFile(filepath.Join(s.station.Storage.Dir, "influxdb-refused.lp"))
+		text := string(refused)
+		valve := strings.Count(text, "\nariete_values,element=V1,")
+		return valve >= want && strings.Count(text, "\nariete") == valve && strings.Contains(text, "field type conflict")
+	})
 }

@@ -123,9 +123,9 @@ func TestDaysWithBothLinksDown(t *testing.T) {
 	testbed.Eventually(t, 3*siteWait, "the backlog is delivered", func() bool { return publisher.Stats().Backlog+writer.Stats().Backlog == 0 })
 	alarms := storedAlarms(t, kept)
 	checkDelivered(t, messages, alarms)
-	checkInflux(t, db, map[string]int{
-		`SELECT count(sequence) AS n FROM ariete_alarms`:                         len(alarms),
-		`SELECT count(sequence) AS n FROM ariete_events WHERE vapour_margin < 2`: 2 * *days,
+	checkInflux(t, db, map[string]float64{
+		`SELECT count(sequence) AS n FROM ariete_alarms`:                         float64(len(alarms)),
+		`SELECT count(sequence) AS n FROM ariete_events WHERE vapour_margin < 2`: float64(2 * *days),
 	})
 }
 

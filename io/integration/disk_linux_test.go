@@ -32,5 +32,7 @@ func TestADiskThatFailsStopsNoWarning(t *testing.T) {
 	limit(unix.RLIM_INFINITY)
 	messages.Await(siteWait, "the disk alarm clears", messageWith("alarms/agent.disk", `"active":false`))
 	s.agent.Stop()
-	checkDelivered(t, messages, storedAlarms(t, s.stored()))
+	alarms := storedAlarms(t, s.stored())
+	s.restartBlind()
+	checkDelivered(t, messages, alarms)
 }

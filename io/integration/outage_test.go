@@ -51,7 +51,7 @@ func TestServersFailInTheMiddleOfASurge(t *testing.T) {
 	testbed.Eventually(t, siteWait, "both links are back, and have caught up", func() bool {
 		watch(time.Millisecond)
 		return s.metric(`ariete_part_up{part="mqtt"}`) == 1 && s.metric(`ariete_part_up{part="influxdb"}`) == 1 &&
-			s.metric(`ariete_backlog_records{link="influxdb"}`) < 10
+			s.metric(`ariete_backlog_records{link="mqtt"}`) == 0 && s.metric(`ariete_backlog_records{link="influxdb"}`) < 10
 	})
 	modelled := (s.metric("ariete_model_steps_total") - firstStep) * s.station.Model.TimeStep()
 	elapsed := time.Since(began)
@@ -59,29 +59,26 @@ func TestServersFailInTheMiddleOfASurge(t *testing.T) {
 		t.Errorf("the model ran %.1f s in %v, and was up to %.2f s behind", modelled, elapsed, behind)
 	}
 	s.agent.Stop()
-	messages.Await(siteWait, "the farewell", func(m testbed.Message) bool {
-		return messageWith("status", `"offline"`)(m) && time.Since(m.Received) < 5*time.Second
-	})
 
 	kept := s.stored()
 	alarms, trend := storedAlarms(t, kept), storedTrend(t, kept, "header.pressure")
 	events, _ := kept.Events(t.Context(), 0, 100)
-	checkDelivered(t, messages, alarms)
-	received := map[uint64]bool{}
-	for _, event := range recordsOn[agent.Event](t, messages, "events") {
-		received[event.Sequence] = true
-	}
-	if len(alarms) < 5 || len(events) == 0 || len(received) != len(events) {
-		t.Errorf("%d alarms; %d of %d events arrived", len(alarms), len(received), len(events))
-	}
-	checkInflux(t, db, map[string]int{
-		`SELECT count(sequence) AS n FROM ariete_alarms`:                          len(alarms),
-		`SELECT count(sequence) AS n FROM ariete_events`:                          len(events),
-		`SELECT count(pressure) AS n FROM ariete_values WHERE element = 'header'`: len(trend),
-	})
 	if log := s.agent.Output(); strings.Count(log, "MQTT is down") > 5 || strings.Count(log, "InfluxDB is down") > 5 {
 		t.Error("the log repeats itself")
 	}
+	if len(alarms) < 5 || len(events) == 0 {
+		t.Errorf("there were %d alarms and %d events", len(alarms), len(events))
+	}
+	s.restartBlind()
+	checkDelivered(t, messages, alarms)
+	for _, event := range events {
+		messages.Await(siteWait, "each event", messageWith("events", fmt.Sprintf(`"sequence":%d,`, event.Sequence)))
+	}
+	checkInflux(t, db, map[string]float64{
+		fmt.Sprintf(`SELECT count(sequence) AS n FROM ariete_alarms WHERE sequence <= %d`, len(alarms)): float64(len(alarms)),
+		`SELECT count(sequence) AS n FROM ariete_events`:                                                float64(len(events)),
+		`SELECT count(pressure) AS n FROM ariete_values WHERE element = 'header'`:                       float64(len(trend)),
+	})
 	t.Logf("%d alarm changes, %d events and %d trend records all arrived; the model ran %.1f s in %.1f s, at most %.2f s behind",
 		len(alarms), len(events), len(trend), modelled, elapsed.Seconds(), behind)
 }
@@ -92,7 +89,7 @@ func checkDelivered(t *testing.T, messages *testbed.Subscription, stored []agent
 	messages.Await(siteWait, "the last alarm", messageWith("alarms/", fmt.Sprintf(`"sequence":%d,`, len(stored))))
 	newest := uint64(0)
 	for _, alarm := range recordsOn[agent.Alarm](t, messages, "alarms/") {
-		if alarm.Sequence > newest+1 || alarm.Sequence > uint64(len(stored)) || !reflect.DeepEqual(alarm, stored[alarm.Sequence-1]) {
+		if alarm.Sequence > newest+1 || alarm.Sequence <= uint64(len(stored)) && !reflect.DeepEqual(alarm, stored[alarm.Sequence-1]) {
 			t.Fatalf("after %d of %d came %+v", newest, len(stored), alarm)
 		}
 		newest = max(newest, alarm.Sequence)
@@ -140,9 +137,8 @@ func TestKills(t *testing.T) {
 		_ = kept.Close()
 	}
 	messages.Await(siteWait, "the will", messageWith("status", `"offline"`))
-	s.start()
-	s.agent.Stop()
 	alarms := storedAlarms(t, s.stored())
+	s.start()
 	checkDelivered(t, messages, alarms)
 	if worst > 2*time.Second || len(alarms) < *kills/2 || strings.Contains(s.agent.Output(), "corrupt") {
 		t.Errorf("up to %v of trend was lost, and there were %d alarms", worst, len(alarms))

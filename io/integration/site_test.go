@@ -7,6 +7,7 @@ import (
 	"encoding/json"
 	"fmt"
 	"io"
+	"math"
 	"net/http"
 	"os"
 	"slices"
@@ -115,6 +116,12 @@ func (s *site) start() {
 	})
 }
 
+// restartBlind lets a stopped agent deliver whatever its stop had no time for, and add no values meanwhile.
+func (s *site) restartBlind() {
+	s.plc.Stop()
+	s.agent.Start()
+}
+
 func (s *site) set(variable string, value float64) {
 	i := slices.IndexFunc(s.station.Signals, func(signal config.Signal) bool { return signal.Variable == variable })
 	s.plc.SetSignal(s.station.Signals[i], value)
@@ -219,12 +226,16 @@ func influxNumber(db *testbed.Influx, query string) float64 {
 	return -1
 }
 
-// checkInflux compares counts with what they should be.
-func checkInflux(t *testing.T, db *testbed.Influx, counts map[string]int) {
+// checkInflux waits until each query gives its number, to the second decimal.
+func checkInflux(t *testing.T, db *testbed.Influx, numbers map[string]float64) {
 	t.Helper()
-	for query, want := range counts {
-		if got := influxNumber(db, query); got != float64(want) {
-			t.Errorf("%s gives %v, not %d", query, got, want)
+	deadline := time.Now().Add(2 * siteWait)
+	for query, want := range numbers {
+		for got := influxNumber(db, query); math.Abs(got-want) > 0.01; got = influxNumber(db, query) {
+			if time.Now().After(deadline) {
+				t.Fatalf("%s gives %v, not %v", query, got, want)
+			}
+			time.Sleep(200 * time.Millisecond)
 		}
 	}
 }

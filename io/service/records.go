@@ -14,6 +14,7 @@ type sink struct{ *watch }
 func (s sink) Now(now agent.Now) {
 	s.store.Now(now)
 	if s.mqtt != nil {
+		s.mqtt.SetQuality(now.Quality)
 		s.mqtt.Now(now)
 	}
 	if s.options.Sink != nil {

@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"time"
 
+	"ariete/agent"
 	"ariete/io/internal/standing"
 )
 
@@ -34,6 +35,7 @@ type supervisor struct {
 	tickedAt                   time.Time
 	diskFaultAt, lostAt, moved time.Time
 	setAside                   string
+	deletions                  int
 	told                       map[string]string // the last message of each alarm
 }
 
@@ -78,8 +80,8 @@ func (s *supervisor) checkModel(now time.Time) {
 	} else {
 		s.loop.Clear()
 	}
-	if s.mqtt != nil {
-		s.mqtt.SetQuality(s.quality(snapshot))
+	if stalled && s.mqtt != nil { // the next record puts it right again
+		s.mqtt.SetQuality(agent.Blind)
 	}
 }
 
@@ -98,10 +100,14 @@ func (s *supervisor) checkStore(now time.Time) {
 		}
 	}
 
-	if stats.SetAside != s.setAside {
+	switch {
+	case stats.SetAside != s.setAside:
 		s.setAside, s.moved = stats.SetAside, now
 		s.tell(faultStore, "The local store was corrupt, and a new one was begun. The old one is "+stats.SetAside+". Check the disk.")
-	} else if now.Sub(s.moved) > lossHold {
+	case stats.Deletions != s.deletions:
+		s.deletions, s.moved = stats.Deletions, now
+		s.tell(faultStore, "The local store was deleted while in use, and a new one was begun. Its trends are lost. To free space, lower storage.max_size instead.")
+	case now.Sub(s.moved) > lossHold:
 		s.tell(faultStore, "")
 	}
 

@@ -8,18 +8,13 @@ import (
 	"io/fs"
 	"os"
 	"path/filepath"
-	"slices"
 	"syscall"
 
 	codes "modernc.org/sqlite/lib"
 )
 
 const (
-	fileName = "ariete.db"
-	// keptCorrupt bounds the files that a failing card can leave behind.
-	keptCorrupt = 3
-	// maxSalvaged is how many of the newest alarms and events are sought in a corrupt file.
-	maxSalvaged = 2000
+	fileName    = "ariete.db"
 	maxBrowsers = 2
 )
 
@@ -182,82 +177,4 @@ func (w *writer) release() error {
 		return nil
 	}
 	return w.folder.Close()
-}
-
-// replace sets a corrupt file aside. The next commit fills a new one with what is in memory and
-// with the alarms and events that could still be read.
-func (w *writer) replace(cause error) error {
-	w.swap(nil)
-	salvaged := w.salvage()
-	aside := w.path() + ".corrupt"
-	for n := keptCorrupt - 1; n >= 0; n-- {
-		from, to := fmt.Sprintf("%s-%d", aside, n), fmt.Sprintf("%s-%d", aside, n+1)
-		if n == 0 {
-			from = w.path()
-		}
-		for _, suffix := range companions {
-			_ = os.Remove(to + suffix)
-			if err := os.Rename(from+suffix, to+suffix); err != nil && !errors.Is(err, fs.ErrNotExist) {
-				return err
-			}
-		}
-	}
-	w.options.Log.Error("the store is corrupt, and was set aside", "moved_to", aside+"-1", "salvaged", len(salvaged), "error", cause)
-	w.savedState, w.rolledMinute = nil, 0
-
-	w.mu.Lock()
-	defer w.mu.Unlock()
-	w.damage, w.setAside, w.urgent = nil, aside+"-1", true
-	w.names.saved = 0
-	for id, last := range w.alarms {
-		last.saved = false
-		w.alarms[id] = last
-	}
-	w.lose(Readings, 1, w.lanes[Readings].stored())
-	w.restore(salvaged)
-	return nil
-}
-
-// salvage reads the journal from its end until it meets the damage, and gives it in order.
-func (w *writer) salvage() []row {
-	db, err := connect(w.path())
-	if err != nil {
-		return nil
-	}
-	defer func() { _ = db.Close() }()
-	var rows []row
-	var r row
-	_ = each(db, "SELECT id, kind, time, sequence, body FROM journal ORDER BY id DESC LIMIT ?", []any{maxSalvaged},
-		[]any{&r.id, &r.kind, &r.time, &r.sequence, &r.body}, func() error {
-			_, err := r.decode(nil)
-			if err == nil {
-				rows = append(rows, r)
-			}
-			return err
-		})
-	slices.Reverse(rows)
-	return rows
-}
-
-// restore puts salvaged rows back on the journal's lane, ahead of those that wait. The caller holds mu.
-func (w *writer) restore(salvaged []row) {
-	l := &w.lanes[Journal]
-	stored := l.stored()
-	if len(l.waiting) > 0 {
-		salvaged = slices.DeleteFunc(salvaged, func(r row) bool { return r.id > stored })
-	}
-	if len(salvaged) > 0 {
-		stored = salvaged[0].id - 1
-	}
-	w.lose(Journal, 1, stored)
-	for _, r := range salvaged {
-		l.bytes += r.size()
-		l.last = max(l.last, r.id)
-		if r.kind == kindEvent {
-			w.state.EventSequence = max(w.state.EventSequence, r.sequence)
-		} else {
-			w.state.AlarmSequence = max(w.state.AlarmSequence, r.sequence)
-		}
-	}
-	l.waiting = append(salvaged, l.waiting...)
 }

@@ -155,3 +155,26 @@ func TestItOpensWhileSomeoneBrowsesTheFile(t *testing.T) {
 	checkVersion1(t, s)
 	check(s.Flush())
 }
+
+func TestAStoreDeletedWhileInUseIsBegunAgain(t *testing.T) {
+	for _, what := range []string{"", fileName} {
+		s := open(t, Options{Dir: filepath.Join(t.TempDir(), "data")})
+		s.Queue("mqtt", Journal)
+		s.Alarm(alarm(1, "vapour.main", true))
+		fill(s, 0, 5, stationNow)
+		check(os.RemoveAll(filepath.Join(s.options.Dir, what)))
+		s.Alarm(alarm(2, "vapour.main", false))
+		fill(s, 5, 8, stationNow)
+		if stats := s.Stats(); stats.Deletions != 1 || stats.Fault != "" || stats.SetAside != "" {
+			t.Errorf("without %q: %+v", what, stats)
+		}
+		if _, err := Open(s.options); !errors.Is(err, ErrInUse) {
+			t.Errorf("without %q, a second agent gives %v", what, err)
+		}
+		s = reopen(t, s)
+		trend := must(s.Trends(t.Context(), []string{header}, epoch, second(10), 100)).Series[header]
+		if got := sequences(take(t, s.Queue("mqtt", Journal))); !slices.Equal(got, []uint64{1, 2}) || len(trend) != 3 {
+			t.Errorf("without %q: the alarms %v and %d trends were kept", what, got, len(trend))
+		}
+	}
+}

@@ -17,6 +17,8 @@ const (
 	pageSize      = 4096
 	reserveSuffix = "-reserve"
 	reserveEvery  = 30 * time.Second
+	// keptWhenFull rows of each class stay on a full disk, so that a working link can read each trend before it goes.
+	keptWhenFull = 32
 )
 
 // limits shares out the cap, so that all the files together stay within it at every moment.
@@ -117,6 +119,9 @@ func (w *writer) dropOldest(room int64, overCap bool) (bool, error) {
 		if class.keeps > 0 {
 			limit -= 1 + int64(class.keeps*float64(room))/max(rowSize, 1)
 		}
+		if !overCap {
+			limit = min(limit, newest-keptWhenFull)
+		}
 		if newest == 0 || limit < first {
 			continue
 		}
@@ -177,7 +182,7 @@ func (w *writer) keepReserve() {
 	path := w.path() + reserveSuffix
 	w.reserveTried = time.Now()
 	if info, err := os.Stat(path); err == nil && info.Size() == w.limits.reserve {
-		w.reserved = true
+		w.reserved, w.noReserve = true, false
 		return
 	}
 	size := w.limits.reserve
@@ -189,7 +194,8 @@ func (w *writer) keepReserve() {
 		return
 	}
 	_, err = io.CopyN(file, rand.Reader, size) // random, since some file systems compress
-	if errors.Join(err, file.Truncate(w.limits.reserve), file.Close()) != nil {
+	err = errors.Join(err, file.Truncate(w.limits.reserve), file.Close())
+	if w.noReserve = isFull(err); err != nil {
 		_ = os.Remove(path)
 		return
 	}

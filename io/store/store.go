@@ -72,7 +72,9 @@ type Store struct {
 	writeBegan time.Time     // zero between commits
 	damage     error         // corruption that a reader met
 	squeezed   bool          // the disk is full, so the file must not grow
-	setAside   string        // where a corrupt file went
+	cramped    bool          // the disk is nearly full
+	deletions  int
+	setAside   string // where a corrupt file went
 	size       int64
 }
 
@@ -232,6 +234,8 @@ type Stats struct {
 	Fault string
 	// SetAside is where a corrupt file was moved since the store was opened.
 	SetAside string
+	// Deletions counts the times that the file was deleted since then.
+	Deletions int
 	// Dropped counts the records removed for room, ever, by class: trends, minutes, quarters, waveforms and journal.
 	Dropped map[string]uint64
 	// Lost counts the records that were dropped before a queue had delivered them, ever.
@@ -242,7 +246,7 @@ type Stats struct {
 func (s *Store) Stats() Stats {
 	s.mu.Lock()
 	defer s.mu.Unlock()
-	stats := Stats{Size: s.size, SetAside: s.setAside, Dropped: map[string]uint64{}, Lost: s.state.Lost}
+	stats := Stats{Size: s.size, SetAside: s.setAside, Deletions: s.deletions, Dropped: map[string]uint64{}, Lost: s.state.Lost}
 	for _, class := range classes {
 		stats.Dropped[class.table] = s.state.Dropped[class.table]
 	}
@@ -253,6 +257,8 @@ func (s *Store) Stats() Stats {
 		stats.Fault = "has stalled: a write has not finished in " + stallFault.String()
 	case s.squeezed:
 		stats.Fault = "is on a full disk, so its oldest records make way for new ones"
+	case s.cramped:
+		stats.Fault = "is on a disk that is nearly full"
 	}
 	return stats
 }

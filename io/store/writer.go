@@ -34,6 +34,7 @@ type writer struct {
 	ceiling      int64 // the bytes in use when the disk filled; 0 if it has room
 	reserveTried time.Time
 	reserved     bool
+	noReserve    bool // the disk had no room for it
 }
 
 func (w *writer) run() {
@@ -73,6 +74,7 @@ func (w *writer) due() bool {
 // work commits all that waits, and mends what it can if that fails.
 func (w *writer) work(everything bool) {
 	w.lastCommit = time.Now()
+	w.noticeDeletion()
 	err := w.drain(everything)
 	switch {
 	case isCorrupt(err):
@@ -91,6 +93,7 @@ func (w *writer) work(everything bool) {
 	w.mu.Lock()
 	defer w.mu.Unlock()
 	w.failure, w.writeBegan, w.squeezed, w.size = err, time.Time{}, w.ceiling > 0, size
+	w.cramped = w.noReserve
 	if err != nil {
 		w.broadcast()
 	}
