@@ -293,12 +293,17 @@ func (rec *record) curve(name string) solver.Curve { return get[rowList](rec, na
 type section struct {
 	noun  string // such as "pipe"
 	block *block
+	most  int // entries, or 0 where only the file's size limits them
 }
 
 func (s section) read(r *reader, at spot, n *node) any {
 	if n.shape != mapShape && !n.null {
 		r.fail(at, "must map each %s's name to its keys, as in NAME: {%s: …}, without a leading dash", s.noun, s.block.keys[0].name)
 		r.lostSection = r.lostSection || r.inNetwork
+		return nil
+	}
+	if s.most > 0 && len(n.entries) > s.most {
+		r.fail(at, "has %d entries, more than the limit of %d", len(n.entries), s.most)
 		return nil
 	}
 	seen := make(map[string]int, len(n.entries))

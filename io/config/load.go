@@ -37,6 +37,7 @@ func Parse(path string, data []byte) (*Station, error) {
 		findings: findings{path: path},
 		station:  &Station{Path: path, Agent: agent.DefaultConfig(), Network: solver.Network{Site: solver.SiteAt(0, 20)}},
 		elements: map[string]*element{},
+		alike:    map[string][]*element{},
 		unread:   map[string]bool{},
 	}
 	r.read(data)
@@ -61,6 +62,7 @@ type reader struct {
 	spoilt        bool // a mistake leaves the steady state unknown
 
 	elements    map[string]*element
+	alike       map[string][]*element // by folded name
 	order       []*element
 	unread      map[string]bool // names whose keys could not be read, and which earn no further messages
 	lostSection bool            // a whole section of elements could not be read

@@ -253,6 +253,8 @@ func TestLimits(t *testing.T) {
 		{"a: &a [*a]", "refers to something that contains it"},
 		{with("test", strings.Repeat("x", 1e4)), "limit of 8192 bytes"},
 		{with("V1", strings.Repeat("x", 300)), "limit of 256 bytes"},
+		{added("signals: {" + strings.Repeat("a: {}, ", 10001) + "}"), "limit of 10000"},
+		{added("solver: {time_step: 0.1 ms}\nforecast: {horizon: 1 d}"), "forecast: horizon takes 8.64e+08 steps"},
 		{with("4 km", "9000 km") + "solver: {time_step: 1 ms}", "the limit is 2000000"},
 	} {
 		if _, err := config.Parse("s.yaml", []byte(c.text)); err == nil || !strings.Contains(err.Error(), c.want) {

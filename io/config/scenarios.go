@@ -44,14 +44,20 @@ func startOf(law solver.Law) float64 {
 	return 0
 }
 
-// checkEffort refuses a scenario that would never end on the grid that was laid.
+// checkEffort refuses a scenario or a forecast that would never end on the grid that was laid.
 func (r *reader) checkEffort(model *solver.Model) {
-	for _, rec := range r.scenarios {
-		steps := rec.number("duration") / model.TimeStep()
+	check := func(rec *record, key string) {
+		steps := rec.number(key) / model.TimeStep()
 		if updates := steps * float64(model.Nodes()); steps > maxSteps || updates > maxUpdates {
-			rec.fail("duration", "takes %.3g steps of %d nodes, past the limit of %.0e steps or %.0e node updates; shorten it, or lengthen solver.time_step",
+			rec.fail(key, "takes %.3g steps of %d nodes, past the limit of %.0e steps or %.0e node updates; shorten it, or lengthen solver.time_step",
 				steps, model.Nodes(), maxSteps, maxUpdates)
 		}
+	}
+	for _, rec := range r.scenarios {
+		check(rec, "duration")
+	}
+	if forecast := r.root.block("forecast"); forecast != nil {
+		check(forecast, "horizon")
 	}
 }
 

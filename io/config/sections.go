@@ -13,7 +13,7 @@ var stationFile = &block{}
 
 func init() {
 	elements := func(name string, b *block, help string) key {
-		return may(name, section{strings.ReplaceAll(strings.TrimSuffix(name, "s"), "_", " "), b}, help)
+		return may(name, section{noun: strings.ReplaceAll(strings.TrimSuffix(name, "s"), "_", " "), block: b}, help)
 	}
 	from := func(k key, stage func(*reader)) key {
 		k.before = func(rec *record) { stage(rec.reader) }
@@ -40,9 +40,9 @@ func init() {
 		elements("relief_valves", reliefValveBlock, "Valves that discharge to the air above a set pressure."),
 		elements("probes", probeBlock, "Named places along pipes."),
 
-		from(may("scenarios", section{"scenario", scenarioBlock}, "Manoeuvres, each from the steady state of the file's own values."), (*reader).finishNetwork),
-		may("modbus", section{"bus", busBlock}, "Modbus connections."),
-		may("signals", section{"signal", signalBlock}, "What is read from the plant, by variable. A signal on an input drives the model, and one on an output is a sensor."),
+		from(may("scenarios", section{noun: "scenario", block: scenarioBlock}, "Manoeuvres, each from the steady state of the file's own values."), (*reader).finishNetwork),
+		may("modbus", section{noun: "bus", block: busBlock, most: maxBuses}, "Modbus connections."),
+		may("signals", section{noun: "signal", block: signalBlock, most: maxSignals}, "What is read from the plant, by variable. A signal on an input drives the model, and one on an output is a sensor."),
 		may("forecast", forecastBlock, "How the agent looks ahead."),
 		may("alarms", alarmBlock, "When alarms are raised and cleared."),
 		may("events", eventBlock, "What counts as a transient."),

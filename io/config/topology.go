@@ -45,17 +45,21 @@ func (rec *record) declare(name string, kind solver.Kind) *element {
 		return e
 	}
 	rec.elements[name] = e
+	rec.alike[folded(name)] = append(rec.alike[folded(name)], e)
 	rec.order = append(rec.order, e)
 	return e
 }
+
+// folded is a name without its letter case and its full-width forms.
+func folded(name string) string { return strings.ToLower(norm.NFKC.String(name)) }
 
 // indexOfName finds a name as it is written, or else the only one that differs from it in letter case alone.
 func indexOfName(names []string, name string) int {
 	if i := slices.Index(names, name); i >= 0 {
 		return i
 	}
-	name = norm.NFKC.String(name)
-	alike := func(other string) bool { return strings.EqualFold(other, name) }
+	name = folded(name)
+	alike := func(other string) bool { return folded(other) == name }
 	if i := slices.IndexFunc(names, alike); i >= 0 && !slices.ContainsFunc(names[i+1:], alike) {
 		return i
 	}
@@ -69,6 +73,12 @@ func (rec *record) refer(key, want string, kinds ...solver.Kind) *element {
 		return nil
 	}
 	e := rec.elements[name]
+	if e == nil {
+		fit := slices.DeleteFunc(slices.Clone(rec.alike[folded(name)]), func(other *element) bool { return !slices.Contains(kinds, other.kind) })
+		if len(fit) == 1 {
+			e = fit[0]
+		}
+	}
 	if e == nil && rec.mistakes <= maxMistakes {
 		var names []string
 		for _, candidate := range rec.order {
@@ -76,13 +86,9 @@ func (rec *record) refer(key, want string, kinds ...solver.Kind) *element {
 				names = append(names, candidate.name)
 			}
 		}
-		i := indexOfName(names, name)
-		if i < 0 {
-			rec.fail(key, "names %.60q, which is not %s of this file%s", rec.written[key], want, rec.advice(name, names))
-			// Carrying on with the likely name spares the user a second message, that it is joined to nothing.
-			return rec.elements[rec.nearest(name, names)]
-		}
-		e = rec.elements[names[i]]
+		rec.fail(key, "names %.60q, which is not %s of this file%s", rec.written[key], want, rec.advice(name, names))
+		// Carrying on with the likely name spares the user a second message, that it is joined to nothing.
+		return rec.elements[rec.nearest(name, names)]
 	}
 	if e == nil || !slices.Contains(kinds, e.kind) {
 		if e != nil {

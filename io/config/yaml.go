@@ -19,6 +19,8 @@ const (
 	maxAliases    = 50_000
 	maxValueBytes = 8192
 	maxNameBytes  = 256
+	maxSignals    = 10_000
+	maxBuses      = 1000
 )
 
 type shape int

@@ -2,10 +2,12 @@ package epanet
 
 import (
 	"fmt"
+	"maps"
 	"math"
 	"slices"
 	"strings"
 
+	"ariete/io/internal/suggest"
 	"ariete/io/table"
 	"ariete/solver"
 )
@@ -136,8 +138,19 @@ func (rd *reader) node(r row, i int) *node {
 	if n := rd.nodeByID[r.text(i)]; n != nil {
 		return n
 	}
-	r.fail("%s: node %q is not in [JUNCTIONS], [RESERVOIRS] or [TANKS]", r.text(0), r.text(i))
+	r.fail("%s: node %q is not in [JUNCTIONS], [RESERVOIRS] or [TANKS]%s", r.text(0), r.text(i), nearestID(r, i, rd.nodeByID))
 	return &node{}
+}
+
+// nearestID ends a message about the unknown ID in field i.
+func nearestID[E any](r row, i int, known map[string]E) string {
+	if len(r.source.mistakes) > mostMistakes {
+		return ""
+	}
+	if nearest := suggest.Nearest(r.text(i), slices.Sorted(maps.Keys(known))); nearest != "" {
+		return fmt.Sprintf("; did you mean %q?", nearest)
+	}
+	return ""
 }
 
 func (rd *reader) junction(r row) {
@@ -192,7 +205,7 @@ func (rd *reader) link(r row, i int) *link {
 	if l := rd.linkByID[r.text(i)]; l != nil {
 		return l
 	}
-	r.fail("link %q is not in [PIPES], [PUMPS] or [VALVES]", r.text(i))
+	r.fail("link %q is not in [PIPES], [PUMPS] or [VALVES]%s", r.text(i), nearestID(r, i, rd.linkByID))
 	return &link{from: &node{}, to: &node{}}
 }
 

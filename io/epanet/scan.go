@@ -118,18 +118,20 @@ func split(line string) []string {
 
 func isBlank(r rune) bool { return unicode.IsSpace(r) || unicode.IsControl(r) }
 
+// mostMistakes is how many are shown.
+const mostMistakes = 25
+
 // err lists the mistakes in the order of the file, or is nil.
 func (s *source) err() error {
-	const most = 25
 	if s.doubtful != nil && (!s.sawComma || s.sawPoint) {
 		s.mistakes = append(s.mistakes, *s.doubtful)
 	}
 	slices.SortStableFunc(s.mistakes, func(a, b mistake) int { return a.line - b.line })
 	var all []error
-	for _, m := range s.mistakes[:min(len(s.mistakes), most)] {
+	for _, m := range s.mistakes[:min(len(s.mistakes), mostMistakes)] {
 		all = append(all, fmt.Errorf("%s:%d: %s", s.path, m.line, m.message))
 	}
-	if more := len(s.mistakes) - most; more > 0 {
+	if more := len(s.mistakes) - mostMistakes; more > 0 {
 		all = append(all, fmt.Errorf("%s: and %d more mistakes", s.path, more))
 	}
 	return errors.Join(all...)

@@ -51,10 +51,10 @@ func (l *layout) needed() int {
 	return last + 1
 }
 
-// The names of columns, folded.
+// The names of columns, folded, the surest first. WinCC puts a Time_ms beside its TimeString, but counts millionths of a day in it.
 var (
-	timeNames = strings.Fields("time timestamp time.stamp datetime date.time date.&.time date.and.time .time t.stamp ts t epoch unix.time unixtime utc " +
-		"elapsed elapsed.time timestring seconds local.time zeit uhrzeit zeitstempel hora fecha.hora tiempo heure temps horodatage tempo tijd")
+	timeNames = strings.Fields("timestring time timestamp time.stamp datetime date.time date.&.time date.and.time .time t.stamp ts t epoch unix.time unixtime utc " +
+		"elapsed elapsed.time seconds local.time zeit uhrzeit zeitstempel hora fecha.hora tiempo heure temps horodatage tempo tijd")
 	tagNames      = strings.Fields("tag tagname tag.name tagid tag.id varname variable signal point item channel sensor metric parameter name .field")
 	isCounterName = words("no|no.|nr|nr.|n|#|id|index|row|record|sample|seq|line")
 	isDateName    = words("date|day|datum|fecha|data")

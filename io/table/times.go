@@ -209,6 +209,9 @@ func (c *clock) parseCount(cell string, m *marks) (moment, error) {
 	}
 	c.epoch = seconds > leastEpoch
 	whole, fraction := math.Modf(seconds)
+	if c.origin != 0 { // so large a count has lost its last digits
+		fraction = math.Round(fraction*1e4) / 1e4
+	}
 	return moment(whole)*1e6 + moment(math.Round(fraction*1e6)), nil
 }
 
