@@ -39,7 +39,7 @@ func (a *api) routes() (http.Handler, error) {
 		mount(mux, http.MethodPost, route, a.handle(answer))
 	}
 	get("station", a.station)
-	get("state", func(*http.Request) (any, error) { return a.view.state(a.Agent.Snapshot()), nil })
+	get("state", func(*http.Request) (any, error) { return a.view.state(sighted(a.Agent)), nil })
 	mount(mux, http.MethodGet, "stream", a.streams)
 	get("forecast", a.forecast)
 	post("what-if", a.whatIf)
@@ -115,7 +115,7 @@ func (a *api) station(*http.Request) (any, error) {
 }
 
 func (a *api) forecast(r *http.Request) (any, error) {
-	snapshot, scenario := a.Agent.Snapshot(), r.URL.Query().Get("scenario")
+	snapshot, scenario := sighted(a.Agent), r.URL.Query().Get("scenario")
 	if scenario == "" && snapshot.Forecast != nil {
 		return a.view.detailed(*snapshot.Forecast), nil
 	}
@@ -127,7 +127,7 @@ func (a *api) forecast(r *http.Request) (any, error) {
 	if scenario != "" && !slices.Contains(a.view.station.Contingencies, scenario) {
 		return nil, refuse(http.StatusNotFound, "%q is not one of the station's contingencies", scenario)
 	}
-	return nil, refuse(http.StatusServiceUnavailable, "there is no such forecast yet")
+	return nil, refuse(http.StatusServiceUnavailable, "there is no such forecast at present: the agent is blind, or has only just started")
 }
 
 // done is the reply to an action.
@@ -135,12 +135,27 @@ type done struct{}
 
 func (a *api) acknowledge(r *http.Request) (any, error) {
 	var request struct {
-		ID string `json:"id"`
+		ID  string   `json:"id"`
+		IDs []string `json:"ids"` // a flood of alarms would otherwise use up the allowance of requests
 	}
 	if err := readJSON(r, &request); err != nil {
 		return nil, err
 	}
-	return a.noteAction(r, "acknowledged", request.ID, a.Agent.Acknowledge(request.ID))
+	if (request.ID == "") == (request.IDs == nil) {
+		return nil, badRequest("give either an id or a list of ids")
+	}
+	if request.ID != "" {
+		return a.noteAction(r, "acknowledged", request.ID, a.Agent.Acknowledge(request.ID))
+	}
+	for _, id := range request.IDs {
+		// One that has left the list meanwhile must not hold up the rest.
+		if err := a.Agent.Acknowledge(id); !errors.Is(err, agent.ErrUnknownAlarm) {
+			if _, err := a.noteAction(r, "acknowledged", id, err); err != nil {
+				return nil, err
+			}
+		}
+	}
+	return done{}, nil
 }
 
 func (a *api) shelve(r *http.Request) (any, error) {

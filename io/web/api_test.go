@@ -51,8 +51,17 @@ func TestTheStationKeepsItsNames(t *testing.T) {
 	}
 }
 
-func TestWhatIsUnknownIsNull(t *testing.T) {
-	s := serve(t, Options{Agent: &fakeAgent{snapshot: agent.Snapshot{Stamp: agent.Stamp{Quality: agent.Blind}, Verdict: "blind"}}})
+func TestNothingIsSafeWhileTheAgentIsBlind(t *testing.T) {
+	source := calmAgent(awkward())
+	old := *source.snapshot.Forecast
+	old.Scenario = "<i>trip"
+	source.change(func(s *agent.Snapshot) {
+		s.Quality, s.Verdict, s.Heads, s.Contingencies = agent.Blind, "blind", nil, []agent.Forecast{old}
+	})
+	s := serve(t, Options{Agent: source})
+	if state := s.subscribe().await("state"); strings.Contains(state, "safe") {
+		t.Errorf("the stream says %s", state)
+	}
 	s.get("state").expect(http.StatusOK, `"verdict":"blind"`, `"heads":null`, `"forecast":null`, `"alarms":[]`, `"contingencies":[]`)
 	s.get("forecast").expect(http.StatusServiceUnavailable)
 	s.get("forecast?scenario=%3Ci%3Etrip").expect(http.StatusServiceUnavailable)
@@ -96,7 +105,8 @@ func TestAcknowledgingAndShelving(t *testing.T) {
 	source := calmAgent(awkward())
 	source.snapshot.Alarms = []agent.Alarm{{ID: "signal.V/1.position", Active: true}}
 	s := serve(t, Options{Agent: source})
-	s.post("alarms/acknowledge", `{"id": "signal.V/1.position"}`).expect(http.StatusOK)
+	s.post("alarms/acknowledge", `{}`).expect(http.StatusBadRequest, "either an id")
+	s.post("alarms/acknowledge", `{"ids": ["gone", "signal.V/1.position"]}`).expect(http.StatusOK)
 	if alarms := decode[[]agent.Alarm](s.get("alarms")); !alarms[0].Acknowledged {
 		t.Errorf("the list is %+v", alarms)
 	}

@@ -66,7 +66,7 @@ func (s *streams) run(ctx context.Context) {
 }
 
 func (s *streams) publish() (err error) {
-	snapshot, last := s.agent.Snapshot(), s.newest.Load()
+	snapshot, last := sighted(s.agent), s.newest.Load()
 	next := &frame{forecast: last.forecast, replaced: make(chan struct{})}
 	var forecast *forecastView
 	if snapshot.Forecast != nil {

@@ -181,14 +181,16 @@ func TestALargeNetworkKeepsTheStreamSmall(t *testing.T) {
 		fmt.Fprintf(&links, "  L%d: {from: J%d, to: J%d, length: 1000, diameter: 0.3, wave_speed: 1000, friction_factor: 0.02}\n", i, i, i+1)
 	}
 	station := must(config.Parse("long.yaml", fmt.Appendf(nil,
-		"version: 1\nstation: long\nsolver: {time_step: 0.01}\nreservoirs:\n  J0: {level: 50, elevation: 0}\njunctions:\n%spipes:\n%s", &junctions, &links)))
+		"version: 1\nstation: long\nsolver: {time_step: 0.01}\nreservoirs:\n  J0: {level: 50, elevation: 0}\njunctions:\n%spipes:\n%svalves:\n%s",
+		&junctions, &links, "  last: {from: J300, to: J0, kv: 100}\n")))
 	source := calmAgent(station)
 	for _, variable := range station.Model.Variables() {
 		source.snapshot.Now.Values[variable.Name()] = new(1.0 / 3)
 	}
 	s := serve(t, Options{Station: station, Agent: source})
-	if size := len(s.subscribe().await("state")); size > 20<<10 {
-		t.Errorf("a state of %d places takes %d bytes", len(station.Model.Places()), size)
+	state := s.subscribe().await("state")
+	if len(state) > 20<<10 || !strings.Contains(state, "last.position") {
+		t.Errorf("a state of %d places takes %d bytes, or lacks the valve", len(station.Model.Places()), len(state))
 	}
 	if values := decode[stateView](s.get("state")).Now.Values; len(values) < len(station.Model.Variables()) {
 		t.Errorf("a state that is asked for has only %d values", len(values))

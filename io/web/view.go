@@ -14,7 +14,7 @@ import (
 // The budgets that keep the stream small, however large the network.
 const (
 	streamedPlaces    = 1000 // and each pipe's ends
-	streamedVariables = 200
+	streamedVariables = 200  // and those that say what each device is doing
 )
 
 // view turns the agent's records into the API's.
@@ -63,7 +63,14 @@ func newView(station *config.Station) *view {
 	for _, signal := range station.Agent.Signals {
 		signalled[signal.Variable], v.streamed[signal.Variable] = true, true
 	}
-	byInterest := slices.Clone(v.model.Variables())
+	var byInterest []solver.Variable
+	for _, variable := range v.model.Variables() {
+		if showsState(variable) {
+			v.streamed[variable.Name()] = true
+		} else {
+			byInterest = append(byInterest, variable)
+		}
+	}
 	slices.SortStableFunc(byInterest, func(a, b solver.Variable) int { return cmp.Compare(dullness(a), dullness(b)) })
 	for _, variable := range byInterest[:min(len(byInterest), streamedVariables)] {
 		v.streamed[variable.Name()] = true
@@ -78,15 +85,28 @@ func newView(station *config.Station) *view {
 	return v
 }
 
-// dullness puts the devices before the junctions and pipes, of which there may be thousands.
+// showsState says whether the list of equipment needs a variable.
+func showsState(v solver.Variable) bool {
+	switch v.Quantity {
+	case "position", "running", "shaft_speed", "gas_volume", "air_volume":
+		return true
+	case "flow", "level":
+		return v.Kind != solver.KindPipe && v.Kind != solver.KindReservoir
+	}
+	return false
+}
+
+// dullness puts the probes first, and then the pressures at junctions, of which there may be thousands.
 func dullness(v solver.Variable) int {
 	switch {
-	case v.Kind != solver.KindJunction && v.Kind != solver.KindPipe:
+	case v.Kind == solver.KindProbe:
 		return 0
 	case v.Quantity == "pressure":
 		return 1
+	case v.Kind != solver.KindJunction:
+		return 2
 	}
-	return 2
+	return 3
 }
 
 func scenarioNames(scenarios []solver.Scenario) []string {
@@ -110,6 +130,16 @@ type stateView struct {
 	Contingencies []forecastView       `json:"contingencies"`
 	Alarms        []agent.Alarm        `json:"alarms"`
 	Signals       []agent.SignalStatus `json:"signals"`
+}
+
+// sighted is the agent's snapshot without the predictions that it made before it went blind, which would
+// otherwise go on saying "safe".
+func sighted(source Agent) agent.Snapshot {
+	s := source.Snapshot()
+	if s.Quality == agent.Blind {
+		s.Forecast, s.Contingencies = nil, nil
+	}
+	return s
 }
 
 func (v *view) state(s agent.Snapshot) stateView {

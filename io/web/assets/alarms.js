@@ -11,6 +11,7 @@ import { day, dayAndTime, duration, timeOfDay } from "./units.js";
 const SHELF_TIMES = [900, 3600, 4 * 3600, 8 * 3600, 24 * 3600];
 const PAGE = 50;
 const MOST_IN_BRIEF = 4;
+const MOST_AT_ONCE = 100; // keeps a request within its size
 
 /** @type {Record<string, string>} */
 const KINDS = {
@@ -104,7 +105,8 @@ export class AlarmList {
 
   /** Acknowledges those that were on the screen, and none that comes meanwhile. */
   async #acknowledgeAll() {
-    for (const { id } of this.#shown.filter((alarm) => !alarm.acknowledged)) await post("alarms/acknowledge", { id });
+    const ids = this.#shown.filter((alarm) => !alarm.acknowledged).map(({ id }) => id);
+    while (ids.length > 0) await post("alarms/acknowledge", { ids: ids.splice(0, MOST_AT_ONCE) });
   }
 
   /** @param {Scene} scene */
@@ -114,6 +116,7 @@ export class AlarmList {
     this.#rows.show(this.#shown.map((alarm) => [alarm.id, alarm]));
     this.#all.hidden = this.#shown.filter((alarm) => !alarm.acknowledged).length < 2;
     const [left, shelved] = [all.length - this.#shown.length, all.filter((alarm) => alarm.shelved_until).length];
+    setText(this.#all, left > shelved ? "Acknowledge these" : "Acknowledge all");
     this.#rest.hidden = left === 0;
     setText(this.#rest, left === shelved ? `${left} shelved` : `${left} more${shelved > 0 ? `, of which ${shelved} shelved` : ""}`);
     setText(this.#note, !state ? "Unknown while the page is not live." : all.length === 0 ? "No alarms." : "");

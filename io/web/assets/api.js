@@ -36,7 +36,7 @@
  * @property {number | null} time_to_overpressure
  * @property {number | null} vapour_probability
  * @property {{members: number, lowest: number[], highest: number[]} | null} bands
- * @property {{text: string} | null} advice
+ * @property {{text: string, hold_is_safe: boolean, safe_rate: number | null} | null} advice
  * @property {Detail} [detail]
  */
 

@@ -11,7 +11,6 @@ import { amount, digits, dimensionOf } from "./units.js";
 /** @typedef {{name: string, text: string, more?: string, share?: number, abnormal?: boolean}} Line */
 
 const LISTED = ["pump", "valve", "turbine", "air_vessel", "surge_tank", "feed_tank", "air_valve", "relief_valve"];
-const MOST_LISTED = 40;
 
 /**
  * What one device is doing.
@@ -58,7 +57,7 @@ function lines() {
   return new Rows(html("ul", { class: "readings" }), () => {
     const [name, text, more, bar] = [html("b"), html("span"), html("span", { class: "faint" }), html("i")];
     const gauge = html("span", { class: "gauge" }, bar);
-    const element = html("li", {}, name, gauge, text, more);
+    const element = html("li", {}, name, html("span", {}, gauge, text), more);
     return {
       element,
       /** @param {Line} line */
@@ -82,7 +81,7 @@ export class Equipment {
   /** @param {Station} station */
   constructor({ layout }) {
     const all = [...layout.links, ...layout.devices];
-    this.#devices = LISTED.flatMap((kind) => all.filter((device) => device.kind === kind)).slice(0, MOST_LISTED);
+    this.#devices = LISTED.flatMap((kind) => all.filter((device) => device.kind === kind));
     this.element.hidden = this.#devices.length === 0;
   }
 
@@ -127,7 +126,8 @@ function sensorLines({ now, alarms }, station, units) {
     const residual = now.values[`${name}_residual`] ?? null;
     const rejected = now.learnt?.rejected?.includes(name) ?? false;
     const mismatch = alarms.some((alarm) => alarm.active && alarm.id === `model_mismatch.${element}`);
-    const difference = residual === null ? "" : `${residual < 0 ? "−" : "+"}${amount(Math.abs(residual), unit)} on the model`;
+    const size = amount(Math.abs(residual ?? 0), unit);
+    const difference = residual === null ? "" : size === amount(0, unit) ? "as modelled" : `${size} ${residual < 0 ? "under" : "over"} model`;
     return { name: spoken(name), text: amount(now.values[`${name}_measured`], unit), more: rejected ? "not believed" : difference, abnormal: rejected || mismatch };
   });
 }

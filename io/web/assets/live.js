@@ -13,6 +13,8 @@ import { amount } from "./units.js";
 /** @import { Forecast, State, Station } from "./api.js" */
 /** @import { Scene } from "./parts.js" */
 
+const LEAST_STAY = 20_000; // ms on a route that the page chose itself
+
 /** The contingencies, one of which may be shown on the profile in place of the forecast. */
 class Contingencies {
   /** The one that is shown, with its detail. @type {Forecast | null} */
@@ -85,6 +87,7 @@ export class LiveView {
   #panels;
   #time = Date.now() / 1000;
   #horizon = 60;
+  #turnedAt = -Infinity;
   /** The pipe with the least margin, while the route does not pass it. @type {string | undefined} */
   #elsewhere;
   #goThere = button("", () => this.#profile.picker.showPipe(this.#elsewhere), { hidden: true });
@@ -135,9 +138,24 @@ export class LiveView {
     this.#profile.chart.show({ ...withDeviceStates(picture, scene), empty: heads ? undefined : state ? "Blind: the pressures are unknown" : "Not live" });
 
     const pipe = extremes?.lowest?.pipe;
+    this.#followTrouble(extremes, station);
     this.#elsewhere = this.#profile.picker.route.locate(pipe, 0) === null ? pipe : undefined;
     this.#goThere.hidden = this.#elsewhere === undefined;
     setText(this.#goThere, `The least margin is on ${pipe}: show it`);
+  }
+
+  /**
+   * A screen on a wall has nobody to pick its route, so until somebody does it turns to where a limit is passed.
+   * @param {Pick<Forecast, "lowest" | "highest"> | undefined} extremes
+   * @param {Station} station
+   */
+  #followTrouble(extremes, { layout }) {
+    const { picker } = this.#profile;
+    const { lowest, highest } = extremes ?? {};
+    const trouble = (lowest?.margin ?? Infinity) < layout.vapour_margin ? lowest : (highest?.margin ?? Infinity) < 0 ? highest : null;
+    if (!trouble || picker.touched || performance.now() - this.#turnedAt < LEAST_STAY) return;
+    this.#turnedAt = performance.now();
+    picker.showPipe(trouble.pipe);
   }
 
   /** @param {Scene} scene */
@@ -146,12 +164,12 @@ export class LiveView {
     if (state) {
       this.#time = secondsOf(state.time);
       this.#horizon = state.forecast?.horizon || this.#horizon;
-      this.#recent.refresh(this.#trends.variables, this.#time);
     }
     this.#trends.draw(scene, (variable, style) => [...this.#recent.layers(variable, style), ...ahead(state, scene, variable, style)], {
       x: { clock: true, range: [this.#time - this.#recent.span, this.#time + this.#horizon] },
-      zones: [{ from: this.#time, label: state ? "Forecast" : "Not live", style: "ahead" }],
+      zones: [{ from: this.#time, label: !state ? "Not live" : state.forecast ? "Forecast" : "No forecast", style: "ahead" }],
     });
+    if (state) this.#recent.refresh(this.#trends.variables, this.#time);
   }
 }
 

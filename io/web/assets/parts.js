@@ -121,7 +121,7 @@ export function chance(probability) {
  */
 export function outcome(forecast) {
   if (forecast.verdict === "blind") return "Unknown";
-  const after = (/** @type {number | null} */ time) => (time === null ? "" : ` after ${duration(time)}`);
+  const after = (/** @type {number | null} */ time) => (time === null ? "" : time < 0.5 ? " at once" : ` after ${duration(time)}`);
   const margin = forecast.lowest?.margin ?? 0;
   /** @type {Record<string, string>} */
   const words = {
@@ -147,6 +147,15 @@ export function envelopeCurves({ places }, detail, name) {
 }
 
 /**
+ * The agent's "highest" is the pressure that leaves least room under its pipe's rating. Where ratings differ,
+ * another may be higher.
+ * @param {Station} station
+ */
+export function peakName({ layout: { pipes } }) {
+  return pipes.every(({ rating }) => rating === pipes[0].rating) ? "Highest pressure" : "Worst for its rating";
+}
+
+/**
  * Marks the lowest and the highest pressure on a profile.
  * @param {{lowest: Extreme | null, highest: Extreme | null}} extremes
  * @param {Scene} scene
@@ -155,9 +164,9 @@ export function envelopeCurves({ places }, detail, name) {
 export function extremeSpots({ lowest, highest }, { station, units }) {
   /** @type {(extreme: Extreme | null, word: string, least: number) => import("./profile.js").Spot[]} */
   const spot = (extreme, word, least) => extreme
-    ? [{ ...extreme, label: `${word} pressure ${amount(extreme.pressure, units.pressure)}`, below: word === "Lowest" && (extreme.margin ?? 0) < least, style: (extreme.margin ?? Infinity) < least ? "abnormal" : "" }]
+    ? [{ ...extreme, label: `${word} ${amount(extreme.pressure, units.pressure)}`, below: extreme === lowest && (extreme.margin ?? 0) < least, style: (extreme.margin ?? Infinity) < least ? "abnormal" : "" }]
     : [];
-  return [...spot(lowest, "Lowest", station.layout.vapour_margin), ...spot(highest, "Highest", 0)];
+  return [...spot(lowest, "Lowest pressure", station.layout.vapour_margin), ...spot(highest, peakName(station), 0)];
 }
 
 /**

@@ -103,12 +103,15 @@ class LongTrends {
     if (performance.now() - this.#loadedAt >= 1000 * due) this.#load();
   }
 
-  /** @param {Scene} scene */
-  draw({ station, units }) {
+  /**
+   * @param {Scene} scene
+   * @param {Transient[]} events those that are listed
+   */
+  draw({ station, units }, events) {
     if (!this.#loaded) return;
     const { trends, range } = this.#loaded;
     this.#spans.forEach((choice, i) => choice.setAttribute("aria-pressed", String(SPANS[i][1] === this.#span)));
-    const thinning = `The band spans every model step, each ${duration(Math.max(1, trends.interval))}. Drag across a chart to look closer.`;
+    const thinning = `Each point stands for ${duration(Math.max(1, trends.interval))}, and the band keeps every peak within it. Drag across a chart to look closer.`;
     setText(this.#period, this.#failure || `${dayAndTime(range[0])} to ${dayAndTime(range[1])}. ${thinning}`);
     for (const { choice, chart } of this.#charts) {
       const [name, measured] = this.#withSensor(choice.value);
@@ -124,6 +127,8 @@ class LongTrends {
           ...sensor.map(({ x, value }) => ({ name: spoken(measured), style: "s2 measured", x, y: value })),
         ],
         limits: name === "vapour_margin" ? [{ value: station.layout.vapour_margin, label: "Alarm" }] : [],
+        marks: events.filter(({ start }) => secondsOf(start) >= range[0] && secondsOf(start) <= range[1])
+          .map(({ start, sequence }) => ({ value: secondsOf(start), label: `Event ${sequence}` })),
         empty: series.x.length > 0 ? undefined : this.#failure ? "Not available" : "Nothing was recorded",
       });
     }
@@ -181,9 +186,9 @@ export class ReviewView {
         const cavity = event.cavity_volume > 5e-4 ? ` · cavities ${amount(event.cavity_volume, units.volume)}` : "";
         latest = scene;
         element.classList.toggle("abnormal", alarms.length > 0);
-        setText(title, [dayAndTime(secondsOf(event.start)), duration(event.duration), ...alarms].join(" · "));
-        setText(cause, event.cause);
-        setText(figures, `Lowest ${amount(event.lowest.pressure, units.pressure)}, ${placeName(event.lowest, units)} · highest ${amount(event.highest.pressure, units.pressure)}${cavity}`);
+        setText(title, `Event ${sequence}, ${dayAndTime(secondsOf(event.start))}`);
+        setText(cause, [event.cause, duration(event.duration), ...alarms].join(" · "));
+        setText(figures, `Lowest ${amount(event.lowest.pressure, units.pressure)}, ${placeName(event.lowest, units)} · peak ${amount(event.highest.pressure, units.pressure)}${cavity}`);
       },
     };
   }
@@ -231,6 +236,7 @@ export class ReviewView {
     if (this.#drawn?.units === scene.units) return;
     this.#drawn = scene;
     this.#rows.show(this.#events.map((event) => [String(event.sequence), { event, scene }]));
-    (this.#playback ?? this.#trends).draw(scene);
+    if (this.#playback) this.#playback.draw(scene);
+    else this.#trends.draw(scene, this.#events);
   }
 }

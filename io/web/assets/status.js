@@ -2,7 +2,7 @@
 
 import { secondsOf } from "./api.js";
 import { byId, setText } from "./dom.js";
-import { byUrgency, chance } from "./parts.js";
+import { byUrgency, chance, peakName } from "./parts.js";
 import { placeName } from "./profile.js";
 import { amount, dayAndTime, duration, timeOfDay } from "./units.js";
 
@@ -14,12 +14,15 @@ import { amount, dayAndTime, duration, timeOfDay } from "./units.js";
 
 const UNKNOWN = { value: "—" };
 
+/** What each tile is called until it has more to say. @type {Record<string, string>} */
+const TITLES = { margin: "Least vapour margin", "time-left": "Time to vapour", peak: "Highest pressure", advice: "Advice" };
+
 /**
  * Why the station is at risk, the most pressing first, and how the banner looks for each.
  * @type {[string, string, string][]}
  */
 const REASONS = [
-  ["vapour", "alarm", "Vapour pressure now"],
+  ["vapour", "alarm", "At or near vapour pressure"],
   ["overpressure", "alarm", "Over the rating now"],
   ["vapour_forecast", "alarm", "Vapour pressure is forecast"],
   ["overpressure_forecast", "alarm", "Overpressure is forecast"],
@@ -34,7 +37,7 @@ const REASONS = [
  */
 function showTile(id, { title, value, lines = [], abnormal = false }) {
   const [heading, big, ...rest] = byId(id).children;
-  if (title) setText(heading, title);
+  setText(heading, title ?? TITLES[id]);
   setText(big, value);
   rest.forEach((line, i) => setText(line, lines[i] ?? ""));
   byId(id).classList.toggle("abnormal", abnormal);
@@ -87,8 +90,9 @@ export function showStatus(state, scene) {
 function verdictOf(state, active) {
   if (state.verdict === "blind") return ["blind", "BLIND", "The agent cannot see the plant, and cannot warn you."];
   if (state.verdict === "at_risk") {
-    const [, look, why] = REASONS.find(([kind]) => active.has(kind)) ?? ["", "warning", "See the alarms"];
-    return [look, "AT RISK", why];
+    const [cause, look, why] = REASONS.find(([kind]) => active.has(kind)) ?? ["", "warning", "See the alarms"];
+    const onlyNear = cause === "vapour_forecast" && state.forecast?.time_to_vapour === null;
+    return [look, "AT RISK", onlyNear ? "The forecast is near vapour" : why];
   }
   if (state.quality === "degraded") return ["degraded", "SAFE, DEGRADED", "Within limits, but the model is less sure than usual"];
   return ["safe", "SAFE", state.forecast?.lowest ? `Within limits for the next ${duration(state.forecast.horizon)}` : "Within limits now"];
@@ -114,7 +118,7 @@ function marginTile({ now, forecast }, { station, units }) {
   if (!lowest) return UNKNOWN;
   const ahead = lowest !== now.lowest;
   const band = forecast?.bands?.lowest.map((pressure) => amount(pressure - station.layout.vapour_pressure, units.pressure));
-  const range = band && band[0] !== band[2] ? `90 % band ${band[0]} to ${band[2]}` : "";
+  const range = band && band[0] !== band[2] ? `${ahead ? "" : "90 % "}band ${band[0].split("\u00a0")[0]} to ${band[2]}` : "";
   return {
     title: ahead ? "Least vapour margin, forecast" : "Least vapour margin",
     value: amount(lowest.margin, units.pressure),
@@ -128,12 +132,12 @@ function marginTile({ now, forecast }, { station, units }) {
  * @param {Scene} scene
  * @returns {Tile}
  */
-function peakTile({ now, forecast }, { units }) {
+function peakTile({ now, forecast }, { station, units }) {
   const highest = worse(now.highest, forecast?.highest, (extreme) => extreme.margin ?? -extreme.pressure);
   if (!highest) return UNKNOWN;
   const { margin } = highest;
   return {
-    title: highest === now.highest ? "Highest pressure" : "Highest pressure, forecast",
+    title: highest === now.highest ? peakName(station) : `${peakName(station)}, forecast`,
     value: amount(highest.pressure, units.pressure),
     lines: [placeName(highest, units), margin === null ? "No rating is given" : `${amount(Math.abs(margin), units.pressure)} ${margin < 0 ? "over" : "under"} the rating`],
     abnormal: margin !== null && margin < 0,
@@ -148,12 +152,12 @@ function peakTile({ now, forecast }, { units }) {
 function timeTile({ time, forecast }, active) {
   const probability = forecast?.vapour_probability ?? null;
   const likelihood = probability === null ? "" : `Probability of vapour ${chance(probability)}`;
-  if (active.has("vapour")) return { title: "Time to vapour", value: "Now", abnormal: true };
+  if (active.has("vapour")) return { value: "Now", abnormal: true };
   if (active.has("overpressure")) return { title: "Time to overpressure", value: "Now", lines: [likelihood], abnormal: true };
-  if (!forecast?.lowest) return { title: "Time to vapour", value: "—", lines: ["There is no forecast"] };
+  if (!forecast?.lowest) return { value: "—", lines: ["There is no forecast"] };
   const [vapour, overpressure] = [forecast.time_to_vapour ?? Infinity, forecast.time_to_overpressure ?? Infinity];
   if (Math.min(vapour, overpressure) === Infinity) {
-    return { title: "Time to vapour", value: "None", lines: [`in the next ${duration(forecast.horizon)}`, likelihood] };
+    return { value: "None", lines: [`in the next ${duration(forecast.horizon)}`, likelihood] };
   }
   const due = secondsOf(forecast.time) + Math.min(vapour, overpressure);
   return {
@@ -174,5 +178,9 @@ function adviceTile({ verdict, forecast, alarms }) {
     const cause = active.find(({ kind }) => kind === "signal" || kind === "agent");
     return { value: "Watch the plant by other means.", lines: [cause?.message ?? "Waiting for the plant's signals."] };
   }
+  // Once a limit is passed, the forecast's advice matters only if there is still something to hold or slow.
+  const passed = active.find(({ kind }) => kind === "vapour" || kind === "overpressure");
+  const parts = passed && !forecast?.advice?.hold_is_safe && !forecast?.advice?.safe_rate && /^(.+?\.) (\p{Lu}.+)$/su.exec(passed.message);
+  if (parts) return { value: parts[2], lines: [parts[1]] };
   return { value: forecast?.advice?.text ?? active[0]?.message ?? "No action is needed.", lines: [forecast?.assumes ? `Assumed: ${forecast.assumes}` : ""] };
 }

@@ -10,29 +10,40 @@ import { dimensionOf } from "./units.js";
 /** @import { Layer } from "./layers.js" */
 /** @import { Scene } from "./parts.js" */
 
-const MOST_LINES = 4;
+/** @typedef {{title: string, names: string[], lines: number}} Choice some variables, and how many of them are drawn */
 
 /**
  * The sets of variables worth a chart, sensors and probes first.
  * @param {Station} station
- * @returns {[string, string[]][]}
+ * @returns {Choice[]}
  */
 function usualSets({ variables, layout }) {
   const piped = new Set(layout.pipes.flatMap((pipe) => [pipe.from, pipe.to]));
-  /** @type {(quantities: string[], kinds: string[], most?: number) => string[]} */
-  const pick = (quantities, kinds, most = MOST_LINES) => variables
+  /** @type {(quantities: string[], kinds: string[]) => string[]} */
+  const pick = (quantities, kinds) => variables
     .filter((v) => v.streamed && quantities.includes(v.quantity) && (v.sensor || (kinds.includes(v.kind) && (v.kind !== "junction" || piped.has(v.element)))))
     .sort((a, b) => Number(b.sensor) - Number(a.sensor) || kinds.indexOf(a.kind) - kinds.indexOf(b.kind))
-    .slice(0, most)
     .map((v) => v.name);
-  /** @type {[string, string[]][]} */
-  const sets = [
-    ["Pressure", pick(["pressure"], ["probe", "junction"], 3)],
-    ["Valves and pumps", pick(["position", "shaft_speed"], ["valve", "turbine", "pump"])],
-    ["Flow", pick(["flow"], ["pipe"], 2)],
-    ["Levels", pick(["level"], ["air_vessel", "surge_tank", "feed_tank"])],
-  ];
-  return sets.filter(([, names]) => names.length > 0);
+  return [
+    { title: "Pressure", names: pick(["pressure"], ["probe", "junction"]), lines: 3 },
+    { title: "Valves and pumps", names: pick(["position", "shaft_speed"], ["valve", "turbine", "pump"]), lines: 4 },
+    { title: "Flow", names: pick(["flow"], ["pipe", "pump", "valve", "turbine"]), lines: Math.min(2, layout.pipes.length || 2) },
+    { title: "Levels", names: pick(["level"], ["air_vessel", "surge_tank", "feed_tank"]), lines: 4 },
+  ].filter(({ names }) => names.length > 0);
+}
+
+/**
+ * Of more valves and pumps than a chart can hold, it draws those that move.
+ * @param {Choice} choice
+ * @param {(variable: string) => ArrayLike<number | null>} valuesOf
+ */
+function drawn({ names, lines }, valuesOf) {
+  if (names.length <= lines || dimensionOf(names[0]) !== "fraction") return names.slice(0, lines);
+  const moving = names.filter((name) => {
+    const values = Array.from(valuesOf(name)).filter((value) => value !== null);
+    return values.some((value) => Math.abs(value - values[0]) > 0.03);
+  });
+  return [...new Set([...moving, ...names])].slice(0, lines);
 }
 
 /** Up to three charts side by side, each with a heading that chooses what it shows. */
@@ -45,23 +56,22 @@ export class TrendRow {
    */
   constructor(station, onChange) {
     const usual = usualSets(station);
-    /** @type {[string, string[]][]} */
-    const sets = [...usual, ...station.variables.filter((v) => v.streamed).map((v) => /** @type {[string, string[]]} */ ([spoken(v.name), [v.name]]))];
+    const sets = [...usual, ...station.variables.filter((v) => v.streamed).map(({ name }) => ({ title: spoken(name), names: [name], lines: 1 }))];
     this.#charts = usual.slice(0, 3).map((_, i) => {
       const chart = new Chart("trend", false);
-      const choice = dropDown(sets.map(([title], index) => [String(index), title]), () => {
+      const choice = dropDown(sets.map(({ title }, index) => [String(index), title]), () => {
         chart.zoomTo(null);
         onChange();
       }, { class: "heading", "aria-label": "What this trend shows" });
       choice.selectedIndex = i;
-      return { chart, choice, chosen: () => sets[choice.selectedIndex] };
+      return { chart, choice, chosen: () => sets[choice.selectedIndex], names: /** @type {string[]} */ ([]) };
     });
     this.element = html("div", { class: "trends" }, ...this.#charts.map(({ chart, choice }) => html("section", { class: "panel" }, html("header", {}, choice), chart.element)));
   }
 
-  /** The variables on show. */
+  /** The variables that were last drawn. */
   get variables() {
-    return [...new Set(this.#charts.flatMap(({ chosen }) => chosen()[1]))];
+    return [...new Set(this.#charts.flatMap(({ names }) => names))];
   }
 
   /**
@@ -71,8 +81,11 @@ export class TrendRow {
    */
   draw({ station, units }, layersOf, frame) {
     const vapour = station.layout.vapour_pressure;
-    for (const { chart, chosen } of this.#charts) {
-      const [title, names] = chosen();
+    for (const shown of this.#charts) {
+      const { chart, chosen } = shown;
+      const { title } = chosen();
+      const names = drawn(chosen(), (name) => layersOf(name, "").flatMap((layer) => Array.from(layer.y)));
+      shown.names = names;
       const dimension = dimensionOf(names[0]);
       const layers = names.flatMap((name, i) => layersOf(name, `s${i}`));
       const nearVapour = dimension === "pressure" && layers.some((layer) => Array.from(layer.y).some((value) => value !== null && value < vapour + 25));

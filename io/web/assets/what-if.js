@@ -3,7 +3,7 @@
 import { post, secondsOf } from "./api.js";
 import { button, dropDown, fill, html, labelled, setChoices } from "./dom.js";
 import { withDeviceStates } from "./equipment.js";
-import { chance, envelopeCurves, extremeSpots, outcome, panel, reason } from "./parts.js";
+import { chance, envelopeCurves, extremeSpots, outcome, panel, peakName, reason } from "./parts.js";
 import { placeName } from "./profile.js";
 import { RouteView } from "./route-view.js";
 import { TrendRow } from "./trends.js";
@@ -214,7 +214,7 @@ export class WhatIfView {
  * @param {Forecast} result
  * @param {Scene} scene
  */
-function describe(result, { units }) {
+function describe(result, { station, units }) {
   /** @type {(title: string, text: string) => HTMLElement[]} */
   const entry = (title, text) => [html("dt", {}, title), html("dd", {}, text)];
   /** @type {(title: string, extreme: Extreme | null, value: number | null | undefined) => HTMLElement[]} */
@@ -227,7 +227,7 @@ function describe(result, { units }) {
     html("p", { class: `outcome ${result.verdict}` }, outcome(result)),
     html("dl", {},
       ...extremeEntry("Least vapour margin", lowest, lowest?.margin),
-      ...extremeEntry("Highest pressure", highest, highest?.pressure),
+      ...extremeEntry(peakName(station), highest, highest?.pressure),
       ...(margin === null ? [] : entry("Rating", `${margin < 0 ? "Exceeded" : "Kept"} by ${amount(Math.abs(margin), units.pressure)}`)),
       ...(probability === null ? [] : entry("Probability of vapour", chance(probability))),
       ...entry("Assumes", result.assumes)),

@@ -198,7 +198,7 @@ function readings(picture, x, y) {
  * @param {Tick[]} yTicks
  */
 function drawAxes(picture, across, up, yTicks) {
-  const xTicks = ticks(picture.x, [across.low, across.high], (across.end - across.start) / 66);
+  const xTicks = ticks(picture.x, [across.low, across.high], (across.end - across.start) / (picture.x.clock ? 76 : 66));
   const grid = [
     ...xTicks.map((tick) => `M${across.pixel(tick.value)} ${up.start}V${up.end}`),
     ...yTicks.map((tick) => `M${across.start} ${up.pixel(tick.value)}H${across.end}`),

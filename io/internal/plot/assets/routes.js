@@ -185,10 +185,12 @@ export function findRoutes(layout, start) {
 
 /** The controls that choose a route. They stay hidden where there is only one. */
 export class RoutePicker {
+  /** Whether the reader has used the controls. */
+  touched = false;
   #layout;
   #onChange;
   #routes;
-  #choice = dropDown([], () => this.#choose(), { name: "route" });
+  #choice = dropDown([], () => this.#choose(), { name: "route", "aria-label": "Route" });
 
   /**
    * @param {Layout} layout
@@ -200,9 +202,10 @@ export class RoutePicker {
     const start = dropDown(layout.nodes.map(({ name }) => [name, name]), (node) => {
       this.#routes = this.#list(node);
       this.#choose();
-    }, { name: "start" });
+    }, { name: "start", "aria-label": "From" });
     this.#routes = this.#list(start.value);
     this.element = html("span", { class: "controls", hidden: this.#routes.length < 2 }, labelled("From", start), labelled("Route", this.#choice));
+    this.element.addEventListener("change", () => (this.touched = true));
     this.route = this.#build();
   }
 

@@ -130,7 +130,7 @@ export function significant(value) {
 export function duration(seconds) {
   if (seconds < 99.5) return `${seconds.toFixed(0)}\u00a0s`;
   if (seconds < 5970) return `${(seconds / 60).toFixed(0)}\u00a0min`;
-  return `${(seconds / 3600).toFixed(1)}\u00a0h`;
+  return `${Number((seconds / 3600).toFixed(1))}\u00a0h`;
 }
 
 const TIME = new Intl.DateTimeFormat("en-GB", { hour: "2-digit", minute: "2-digit", second: "2-digit" });
