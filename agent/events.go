@@ -129,7 +129,7 @@ func (e *events) note(movements []track.Movement) {
 		}
 		e.lately[m.Condition] = lateMovement{m.From, e.live.at}
 		if deed := m.Deed(); deed != "" && (m.Firm || m.Quantity != "level") {
-			e.detector.Moving(e.live.at, event.Cause{Key: m.Condition, Text: deed, Since: m.Since})
+			e.emit(e.detector.Moving(e.live.at, event.Cause{Key: m.Condition, Text: deed, Since: m.Since}, e.live.state))
 		}
 	}
 	for _, was := range e.moving {

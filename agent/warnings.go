@@ -131,13 +131,14 @@ func (p *predictor) raise(s *subject, key alarm.Key, what string, when forecast.
 			ases = append(ases, m.Condition)
 		}
 	}
-	if len(ases) > 0 {
-		what += " as " + words.List(ases)
-	}
-	if len(ifs) > 0 {
+	switch {
+	case len(ifs) > 0 && len(ases) > 0:
+		what += " if " + words.List(ifs) + " while " + words.List(ases)
+	case len(ifs) > 0:
 		what += " if " + words.List(ifs)
-	}
-	if len(ifs)+len(ases) == 0 {
+	case len(ases) > 0:
+		what += " as " + words.List(ases)
+	default:
 		what += " from the surge under way"
 	}
 	// What to do is announced again when it changes, or when its figures are first known.

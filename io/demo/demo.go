@@ -81,7 +81,7 @@ func Run(ctx context.Context, options Options) error {
 		stop()
 	})
 	err = service.Run(ctx, &watched, service.Options{
-		Log: options.Log, Version: options.Version, Sink: story, Plant: panel,
+		Log: withoutAlarms(options.Log), Version: options.Version, Sink: story, Plant: panel,
 		Ready: func(page string) {
 			story.write(welcome(&watched, page, options.Tour))
 			if options.Tour {

@@ -1,8 +1,11 @@
 package demo
 
 import (
+	"context"
 	"fmt"
 	"io"
+	"log/slog"
+	"strings"
 	"time"
 
 	"ariete/agent"
@@ -49,6 +52,10 @@ func (n narrator) Alarm(alarm agent.Alarm) {
 	switch alarm.Change {
 	case "raised":
 		n.say(label, alarm.ID+": "+alarm.Message)
+	case "updated":
+		if alarm.Kind == agent.VapourForecast { // it has more to say of what to do
+			n.say("update", alarm.ID+": "+alarm.Message)
+		}
 	case "cleared":
 		n.say("cleared", alarm.ID)
 	}
@@ -57,4 +64,25 @@ func (n narrator) Alarm(alarm agent.Alarm) {
 func (n narrator) Event(event agent.Event) {
 	n.say("event", fmt.Sprintf("%s; %.0f s, with pressures from %.1f to %.1f m.",
 		event.Cause, event.Duration, event.Lowest.Pressure, event.Highest.Pressure))
+}
+
+// quietLog leaves out the lines about alarms, which the narrator tells.
+type quietLog struct{ slog.Handler }
+
+func withoutAlarms(log *slog.Logger) *slog.Logger {
+	if log == nil {
+		return nil
+	}
+	return slog.New(quietLog{log.Handler()})
+}
+
+func (q quietLog) Handle(ctx context.Context, record slog.Record) error {
+	if strings.HasPrefix(record.Message, "alarm ") {
+		return nil
+	}
+	return q.Handler.Handle(ctx, record)
+}
+
+func (q quietLog) WithAttrs(attrs []slog.Attr) slog.Handler {
+	return quietLog{q.Handler.WithAttrs(attrs)}
 }

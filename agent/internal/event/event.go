@@ -21,6 +21,8 @@ const (
 	fewestBlocks = 6
 )
 
+const mostCauses = 64
+
 // Options describes what makes an event, and what is kept of it.
 type Options struct {
 	Threshold float64 // m of head
@@ -34,24 +36,6 @@ type Cause struct {
 	Key   string // the same while the same movement goes on
 	Text  string
 	Since float64
-}
-
-// Peak is an extreme pressure, and when it came.
-type Peak struct {
-	solver.Extreme
-	Time float64
-}
-
-// Summary is one finished transient.
-type Summary struct {
-	Start, End   float64
-	Causes       []string
-	Sensor       int // the one that showed it where the model did not, or −1
-	Lowest       Peak
-	Highest      []Peak // by pipe
-	CavityVolume float64
-	Alarms       []string
-	Waveform     Waveform
 }
 
 type cause struct {
@@ -69,12 +53,13 @@ type Detector struct {
 	current, previous envelope
 	// past is the whole range of the last event, for as long as its waves ring on. They may beat, and so grow
 	// again from one block to the next, but without a cause they are no new event.
-	past      envelope
-	ringing   bool
-	blockEnds float64
-	stirred   float64 // when the heads first began to leave their range; +Inf while they keep it
-	causes    []cause
-	gauges    []gauge
+	past           envelope
+	ringing        bool
+	blockEnds      float64
+	stirred        float64 // when the heads first began to leave their range; +Inf while they keep it
+	causes         []cause
+	movedAt, pause float64 // when an input last moved, and how long a pause parts two manoeuvres
+	gauges         []gauge
 
 	open      *Summary
 	peakSwing float64
@@ -93,6 +78,7 @@ func NewDetector(model *solver.Model, options Options) *Detector {
 		Options:  options,
 		block:    max(10, 2*wave, storage, 4*model.TimeStep()),
 		patience: max(30, 6*wave, storage, 4*model.TimeStep()),
+		pause:    max(20, 4*wave),
 		boils:    model.Network().Site.VapourPressure() + solver.VapourTolerance,
 		gauges:   make([]gauge, options.Sensors),
 		recorder: newRecorder(model, options),
@@ -140,17 +126,23 @@ func (d *Detector) Step(t float64, row []float64, state *solver.State) {
 	}
 }
 
-// Moving takes in what the inputs are doing.
-func (d *Detector) Moving(t float64, causes ...Cause) {
-	for _, c := range causes {
-		d.newsAt = t
-		i := slices.IndexFunc(d.causes, func(known cause) bool { return known.Key == c.Key })
-		if i >= 0 {
-			d.causes[i].Text, d.causes[i].last = c.Text, t
-		} else if len(d.causes) < 64 {
-			d.causes = append(d.causes, cause{c, t})
-		}
+// Moving takes in something that an input is doing. After a long enough pause that is another manoeuvre, so it ends
+// the open event, which it gives, and begins the next.
+func (d *Detector) Moving(t float64, c Cause, state *solver.State) (ended *Summary) {
+	if d.open != nil && len(d.causes) > 0 && t-d.movedAt > d.pause && !d.boiled {
+		ended = d.Finish()
+		d.lastEnd = c.Since
 	}
+	d.newsAt, d.movedAt = t, t
+	if i := slices.IndexFunc(d.causes, func(known cause) bool { return known.Key == c.Key }); i >= 0 {
+		d.causes[i].Text, d.causes[i].last = c.Text, t
+	} else if len(d.causes) < mostCauses {
+		d.causes = append(d.causes, cause{c, t})
+	}
+	if ended != nil {
+		d.begin(t, state)
+	}
+	return ended
 }
 
 // Causes lists what has moved in the open event, or lately.
@@ -235,37 +227,16 @@ func (d *Detector) begin(t float64, state *solver.State) {
 	for i := range d.open.Highest {
 		d.open.Highest[i].Pressure = math.Inf(-1)
 	}
-	// What came before the threshold was passed lies within the last two blocks' range.
 	for i, place := range state.Model().Places() {
-		low, high := min(d.previous.low[i], d.current.low[i]), max(d.previous.high[i], d.current.high[i])
-		if d.previous.high[i]-d.previous.low[i] > d.Threshold { // but that swing was an earlier event's
-			continue
+		// What came before the threshold was passed lies within the last two blocks' range, unless that is an earlier event's.
+		if !d.ringing {
+			d.open.noteAt(start, place.Pipe, rangeAt(place, min(d.previous.low[i], d.current.low[i]), max(d.previous.high[i], d.current.high[i])))
 		}
-		d.open.noteAt(start, place.Pipe, solver.PipeExtremes{
-			Lowest:  solver.Extreme{Place: place, Pressure: low - place.Elevation},
-			Highest: solver.Extreme{Place: place, Pressure: high - place.Elevation},
-		})
+		d.open.noteAt(t, place.Pipe, rangeAt(place, d.low[i], d.high[i]))
 	}
 	d.peakSwing, d.newsAt, d.ringing = 0, t, true
-	d.past.set(d.current.low, d.current.high)
+	d.past.set(d.low, d.high)
 	d.recorder.keepFrom(start - d.Before)
-}
-
-func (s *Summary) note(t float64, extremes []solver.PipeExtremes) {
-	for pipe, e := range extremes {
-		s.noteAt(t, pipe, e)
-	}
-}
-
-func (s *Summary) noteAt(t float64, pipe int, e solver.PipeExtremes) {
-	const hair = 0.005 // m: each return to vapour pressure is not a new lowest
-	if e.Lowest.Pressure < s.Lowest.Pressure-hair {
-		s.Lowest = Peak{e.Lowest, t}
-	}
-	s.Lowest.Pressure = min(s.Lowest.Pressure, e.Lowest.Pressure)
-	if e.Highest.Pressure > s.Highest[pipe].Pressure {
-		s.Highest[pipe] = Peak{e.Highest, t}
-	}
 }
 
 // Finish ends the open event, if there is one.

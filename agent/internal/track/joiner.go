@@ -26,6 +26,9 @@ type joiner struct {
 	fit        line
 	noise      float64 // variance
 	noiseCount float64
+	// sketch is where the first change of all was guessed to begin. The model waits there for the second, which shows
+	// how often the PLC refreshes.
+	sketch *point
 }
 
 // restart forgets the past, but not what was learnt of the noise and the refresh.
@@ -36,7 +39,7 @@ func (j *joiner) restart(t, v float64) {
 
 func (j *joiner) rest(t, v float64) {
 	j.raw, j.changedAt, j.stride, j.repeats = v, math.Inf(-1), 0, 0
-	j.values = append(j.values[:0], point{t, v})
+	j.values, j.sketch = append(j.values[:0], point{t, v}), nil
 	j.fit, j.motion = line{count: 1, mean: point{t, v}}, motion{}
 }
 
@@ -61,9 +64,10 @@ func (j *joiner) join(previous, seen, v float64) {
 // repeat takes in a sample that shows no change. It vouches for the path up to one refresh ago.
 func (j *joiner) repeat(seen float64) {
 	refresh := j.refresh()
-	if j.learnt() == 0 && seen < j.changedAt+patientRefresh+j.poll {
-		return // the first change of all: the PLC may be slower than was guessed
+	if j.sketch != nil && seen < j.changedAt+patientRefresh+j.poll {
+		return
 	}
+	j.sketch = nil
 	if j.stalled(seen) {
 		j.values, j.repeats, j.motion = append(j.values[:0], point{j.changedAt, j.raw}), 0, motion{}
 	}
@@ -89,6 +93,8 @@ func (j *joiner) change(previous, seen, v float64) {
 		t, timing = seen-refresh/2, refresh*refresh/12
 	}
 
+	j.redraw(refresh)
+
 	// The old value was last true one refresh before the new, unless that was the change before.
 	paused := t-j.changedAt > refresh+j.slack()
 	for j.repeats > 0 && (!paused || j.values[len(j.values)-1].t > t-0.75*refresh) {
@@ -108,6 +114,9 @@ func (j *joiner) change(previous, seen, v float64) {
 		}
 	}
 
+	if j.learnt() == 0 && paused && j.vital {
+		j.sketch = new(j.end())
+	}
 	was := j.motion
 	j.raw, j.changedAt, j.stride, j.repeats = v, t, stride, 0
 	j.add(t, v, timing)
@@ -121,6 +130,15 @@ func (j *joiner) change(previous, seen, v float64) {
 		}
 	}
 	j.extend(t, value, refresh)
+}
+
+// redraw lets the first change of all take one refresh, now that its length is known.
+func (j *joiner) redraw(refresh float64) {
+	sketch, end := j.sketch, j.end()
+	if j.sketch = nil; sketch == nil || end.t-refresh <= max(sketch.t, j.readAt) {
+		return
+	}
+	j.points = append(j.points[:len(j.points)-1], point{end.t - refresh, sketch.v}, end)
 }
 
 // add takes in one value of the register.

@@ -206,6 +206,9 @@ func (s *signal) known(now float64) float64 {
 	if !s.live() {
 		return now
 	}
+	if s.sketch != nil {
+		return max(s.sketch.t, now-s.patience())
+	}
 	return max(s.end().t, now-s.patience())
 }
 
