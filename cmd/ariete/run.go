@@ -35,5 +35,7 @@ func (r *runCommand) Run(c *console) error {
 	}
 	log, finish := service.NewLog(c.err, r.LogLevel, r.LogFormat == "json")
 	defer finish()
+	slog.SetDefault(log) // the serial library writes to the standard log, which would break the format
+	slog.SetLogLoggerLevel(slog.LevelDebug)
 	return service.Run(c.ctx, station, service.Options{Log: log, Version: version(), Reload: reload})
 }

@@ -7,6 +7,7 @@ import (
 	"encoding/json"
 	"log/slog"
 	"net/url"
+	"runtime"
 	"slices"
 	"strings"
 	"sync"
@@ -299,4 +300,23 @@ func TestBadSettingsAreRefusedWithoutQuotingThem(t *testing.T) {
 			t.Errorf("%s gives %v", settings.URL, err)
 		}
 	}
+}
+
+// An outage of a week is 120,000 attempts, each with a new client.
+func TestFailedConnectionsLeaveNothingBehind(t *testing.T) {
+	refusing := newFakeBroker(t, nil)
+	refusing.with(func() { refusing.refuse = packets.ErrRefusedNotAuthorised })
+	before := runtime.NumGoroutine()
+	for _, address := range []string{testbed.FreeAddress(t), refusing.listener.Addr().String()} {
+		d, err := newDialer(config.MQTT{URL: "tcp://" + address}, "river-lift")
+		if err != nil {
+			t.Fatal(err)
+		}
+		for range 100 {
+			if _, err := d.dial(t.Context(), "will", nil); err == nil {
+				t.Fatal("it connected")
+			}
+		}
+	}
+	testbed.Eventually(t, wait, "their goroutines have ended", func() bool { return runtime.NumGoroutine() < before+10 })
 }
