@@ -73,15 +73,23 @@ func encode(header http.Header, result any) ([]byte, error) {
 // send compresses a long body, since a station's link is often slow. A failure means that the client has gone.
 func send(w http.ResponseWriter, r *http.Request, body []byte) {
 	const worthCompressing = 8 << 10
-	w.Header().Add("Vary", "Accept-Encoding")
-	if len(body) < worthCompressing || !strings.Contains(r.Header.Get("Accept-Encoding"), "gzip") {
+	if len(body) < worthCompressing || !compress(w, r) {
 		_, _ = w.Write(body)
 		return
 	}
-	w.Header().Set("Content-Encoding", "gzip")
 	compressed, _ := gzip.NewWriterLevel(w, gzip.BestSpeed)
 	_, _ = compressed.Write(body)
 	_ = compressed.Close()
+}
+
+// compress says whether the client takes gzip, and if so promises it.
+func compress(w http.ResponseWriter, r *http.Request) bool {
+	w.Header().Add("Vary", "Accept-Encoding")
+	accepted := strings.Contains(r.Header.Get("Accept-Encoding"), "gzip")
+	if accepted {
+		w.Header().Set("Content-Encoding", "gzip")
+	}
+	return accepted
 }
 
 // readJSON insists on the JSON type, which a form on another site cannot send.

@@ -2,8 +2,6 @@ package web
 
 import (
 	"context"
-	"encoding/json"
-	"fmt"
 	"log/slog"
 	"net/http"
 	"sync/atomic"
@@ -26,14 +24,15 @@ type streams struct {
 	agent   Agent
 	view    *view
 	log     *slog.Logger
+	encoder encoder
 	clients atomic.Int32
 	newest  atomic.Pointer[frame]
 }
 
 // frame never changes once it is published.
 type frame struct {
-	state    []byte
-	forecast []byte
+	state    message
+	forecast message
 	detail   *agent.Detail // what forecast was made from
 	replaced chan struct{} // closed when there is a newer frame
 }
@@ -72,26 +71,21 @@ func (s *streams) publish() (err error) {
 	if snapshot.Forecast != nil {
 		next.detail = snapshot.Forecast.Detail
 	}
-	if next.detail != last.detail || next.forecast == nil {
+	if next.detail != last.detail || next.forecast.plain == nil {
 		if snapshot.Forecast != nil {
 			forecast = new(s.view.detailed(*snapshot.Forecast))
 		}
-		if next.forecast, err = event("forecast", forecast); err != nil {
+		if next.forecast, err = s.encoder.encode("forecast", forecast); err != nil {
 			return err
 		}
 	}
 	snapshot.Now.Values = keepStreamed(s.view, snapshot.Now.Values)
-	if next.state, err = event("state", s.view.state(snapshot)); err != nil {
+	if next.state, err = s.encoder.encode("state", s.view.state(snapshot)); err != nil {
 		return err
 	}
 	s.newest.Store(next)
 	close(last.replaced)
 	return nil
-}
-
-func event(name string, data any) ([]byte, error) {
-	text, err := json.Marshal(data)
-	return fmt.Appendf(nil, "event: %s\ndata: %s\n\n", name, text), err
 }
 
 func (s *streams) ServeHTTP(w http.ResponseWriter, r *http.Request) {
@@ -105,6 +99,11 @@ func (s *streams) ServeHTTP(w http.ResponseWriter, r *http.Request) {
 	if r.Method == http.MethodHead {
 		return
 	}
+	form := func(m message) []byte { return m.plain }
+	if compress(w, r) {
+		form = func(m message) []byte { return m.deflated }
+		_, _ = w.Write(gzipHeader) // it is only buffered
+	}
 	// The newest frame may date from the last client, so a new client waits for the next.
 	seen := s.newest.Load()
 	for first := true; ; first = false {
@@ -114,7 +113,7 @@ func (s *streams) ServeHTTP(w http.ResponseWriter, r *http.Request) {
 		case <-seen.replaced:
 		}
 		next := s.newest.Load()
-		parts := [][]byte{next.forecast, next.state}
+		parts := [][]byte{form(next.forecast), form(next.state)}
 		if !first && next.detail == seen.detail {
 			parts = parts[1:]
 		}

@@ -32,8 +32,8 @@ func (s *site) subscribe() subscription {
 		s.t.Fatal(err)
 	}
 	s.t.Cleanup(func() { _ = response.Body.Close() })
-	if kind := response.Header.Get("Content-Type"); kind != "text/event-stream" {
-		s.t.Fatalf("the reply is %s, %s", response.Status, kind)
+	if kind := response.Header.Get("Content-Type"); kind != "text/event-stream" || !response.Uncompressed {
+		s.t.Fatalf("the reply is %s, %s, and should have come compressed", response.Status, kind)
 	}
 	return subscription{s.t, bufio.NewReader(response.Body)}
 }
@@ -90,9 +90,7 @@ func TestAForecastsShapeIsSentOnlyWhenItChanges(t *testing.T) {
 	}
 
 	s.stop()
-	if _, err := io.Copy(io.Discard, events.lines); err != nil {
-		t.Logf("the stream ended with %v", err)
-	}
+	_, _ = io.Copy(io.Discard, events.lines) // which returns, since the stream ends with the server
 	again := serve(t, Options{HTTP: config.HTTP{Listen: s.listener.Addr().String()}})
 	if again.streams.view.station.Instance == s.streams.view.station.Instance {
 		t.Error("a client cannot tell that the server was started again")

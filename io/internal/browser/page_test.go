@@ -170,7 +170,7 @@ func TestLateStatesDoNotLookLive(t *testing.T) {
 	b.reads("#verdict", "SAFE")
 }
 
-// trickle passes 10 kB a second while it is narrow: a state or two, of the five that are sent.
+// trickle passes 3 kB a second while it is narrow: a state or two, of the five that are sent.
 type trickle struct {
 	io.ReadCloser
 	narrow *atomic.Bool
@@ -179,7 +179,7 @@ type trickle struct {
 func (t trickle) Read(into []byte) (int, error) {
 	if t.narrow.Load() {
 		time.Sleep(50 * time.Millisecond)
-		into = into[:min(len(into), 512)]
+		into = into[:min(len(into), 160)]
 	}
 	return t.ReadCloser.Read(into)
 }
