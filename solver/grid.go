@@ -101,7 +101,7 @@ func (m *Model) chooseStep() float64 {
 	for _, p := range pipes {
 		total += p.travelTime()
 	}
-	step = min(step, max(total/100, min(shortest, total/16)))
+	step = min(step, max(total/100, min(shortest, total/32)))
 	// Take the first fit within 1 %, or else the best one within the limit that has at most half as many reaches again.
 	fewest := math.Ceil(longest/step - 1e-9)
 	best, bestError := 0.0, mostAdjustment
