@@ -52,6 +52,9 @@ func TestImportWritesAStationAndLosesNoEdits(t *testing.T) {
 	if out, _ := commandLine(t, 0, "import", network, "--out", station, "--force"); !strings.Contains(out, "Assumed:") {
 		t.Errorf("the assumptions are not listed:\n%s", out)
 	}
+	if out, _ := commandLine(t, 0, "import", network, "--out", "-"); out != contentOf(t, station) {
+		t.Errorf("standard output differs from the file:\n%s", out)
+	}
 	commandLine(t, 0, "check", station)
 }
 

@@ -16,7 +16,7 @@ func init() {
 
 type importFlags struct {
 	Network      string  `arg:"" help:"The EPANET input file (.inp)."`
-	Out          string  `required:"" placeholder:"FILE" help:"The station file to write."`
+	Out          string  `required:"" placeholder:"FILE" help:"The station file to write, or - for standard output."`
 	Force        bool    `help:"Replace the station file if it exists."`
 	WaveSpeed    float64 `default:"1000" placeholder:"M/S" help:"The wave speed of every pipe, in m/s (default: ${default})."`
 	FixedDemands bool    `help:"Keep demands constant during a transient, rather than let them follow the pressure."`
@@ -37,10 +37,14 @@ func (f *importFlags) Run(c *console) error {
 	if err != nil {
 		return badInput(err)
 	}
-	if err := f.write(result.File); err != nil {
+	if f.Out == "-" {
+		_, err = c.out.Write(result.File)
+	} else if err = f.write(result.File); err == nil {
+		fmt.Fprintf(c.out, "Wrote %s: %s\n\n%s", f.Out, result.Summary, result.Notes)
+	}
+	if err != nil {
 		return err
 	}
-	fmt.Fprintf(c.out, "Wrote %s: %s\n\n%s", f.Out, result.Summary, result.Notes)
 	if result.Refused {
 		_, err := config.Parse(f.Out, result.File)
 		return badInput(fmt.Errorf("%s needs mending by hand:\n%w", f.Out, err))
