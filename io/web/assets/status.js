@@ -32,14 +32,20 @@ const REASONS = [
 ];
 
 /**
+ * Keeps each figure of the agent's texts on one line with its unit.
+ * @param {string} text
+ */
+const unbroken = (text) => text.replace(/(\d) (?=%|(k?m|s)\b)/g, "$1\u00a0");
+
+/**
  * @param {string} id
  * @param {Tile} tile
  */
 function showTile(id, { title, value, lines = [], abnormal = false }) {
   const [heading, big, ...rest] = byId(id).children;
   setText(heading, title ?? TITLES[id]);
-  setText(big, value);
-  rest.forEach((line, i) => setText(line, lines[i] ?? ""));
+  setText(big, unbroken(value));
+  rest.forEach((line, i) => setText(line, unbroken(lines[i] ?? "")));
   byId(id).classList.toggle("abnormal", abnormal);
   byId(id).classList.toggle("wordy", value.length > 90);
 }

@@ -260,7 +260,7 @@ function drawCallout(callout, across, up) {
   const y = Math.min(up.start, Math.max(up.end, up.pixel(callout.y)));
   const half = textWidth(callout.label, "600") / 2 + 8;
   const textX = Math.max(across.start + half, Math.min(across.end - half, x));
-  const below = callout.below ? y < up.start - 24 : y < up.end + 22;
+  const below = callout.below ? y < up.start - 24 : y < up.end + 14;
   return svg("g", { class: `callout ${callout.style ?? ""}` },
     svg("circle", { cx: x, cy: y, r: 5 }),
     svg("text", { class: "note middle", x: textX, y: below ? y + 21 : y - 11 }, callout.label));
