@@ -3,6 +3,7 @@ package agent
 import (
 	"fmt"
 	"math"
+	"slices"
 	"time"
 
 	"ariete/agent/internal/words"
@@ -193,9 +194,7 @@ func (l *live) start() {
 		l.counters.Restarts++
 		l.unsureUntil = l.now + unsureFor
 	}
-	if len(l.config.Model.Storages()) > 0 {
-		l.refinements = []float64{l.at + 1, l.at + 2.5, l.at + 4.5}
-	}
+	l.refinements = []float64{l.at + 1, l.at + 2.5, l.at + 4.5}
 	l.sensors.gauge(l.state, l.at, 1)
 	l.sensors.read(l.at)
 	l.state.ResetExtremes()
@@ -230,6 +229,10 @@ func (l *live) refine() {
 	settled.Heads(change)
 	for i := range change {
 		change[i] -= before[i]
+	}
+	const diesAway = 0.5 // m: without a tank, so small an error is gone in a few round trips
+	if len(l.config.Model.Storages()) == 0 && !slices.ContainsFunc(change, func(by float64) bool { return math.Abs(by) > diesAway }) {
+		return
 	}
 	l.state.CopyFrom(settled)
 	l.events.detector.Rebase(change)

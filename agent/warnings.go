@@ -86,11 +86,19 @@ func (p *predictor) warn(s *subject) {
 	}
 }
 
+// firstOf picks a run's first breach of the limit of a live alarm.
+var firstOf = map[AlarmKind]func(forecast.Pipe) forecast.Peak{
+	Vapour:       func(p forecast.Pipe) forecast.Peak { return p.NearVapour },
+	Overpressure: func(p forecast.Pipe) forecast.Peak { return p.Over },
+}
+
 // stands says whether a predicted breach is to be reported, and lets its alarm go where there is none.
 func (p *predictor) stands(s *subject, key alarm.Key, live AlarmKind, breach bool, first forecast.Peak) bool {
 	switch {
 	case !breach:
-		if s.latest.failure == nil {
+		// What follows a breach is chaotic, so a pipe's warning stays for as long as the movement threatens any pipe.
+		threatens := s.scenario == nil && !s.latest.resting && s.latest.outcome.First(firstOf[live]).Met()
+		if s.latest.failure == nil && !threatens {
 			p.judge.normal(key)
 		}
 		return false

@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"io"
 	"math"
+	"math/rand/v2"
 	"slices"
 	"strings"
 	"testing"
@@ -21,6 +22,7 @@ var (
 	firstSeed  = flag.Uint64("seed", 1, "the seed of the first")
 	stationArg = flag.String("station", logsDir+"station.yaml", "the station file that it uses, whose signals are replaced")
 	members    = flag.Int("members", -1, "the size of its ensemble; -1 for none")
+	wrongFile  = flag.Bool("wrong-file", false, "let its plant differ from the station file, by the file's own uncertainties")
 	stories    = flag.Bool("stories", false, "log every alarm of every manoeuvre")
 )
 
@@ -127,6 +129,22 @@ func (s *score) String() string {
 	return text
 }
 
+// doubted draws a plant whose wave speeds, friction and inertia are not quite those of its file.
+func doubted(station *config.Station, seed uint64) func(*solver.Network) {
+	return func(network *solver.Network) {
+		d, doubt := rand.New(rand.NewPCG(seed, 5)), station.Agent.Uncertainty //nolint:gosec // it must be repeatable
+		factor := func(deviation float64) float64 { return math.Exp(deviation * d.NormFloat64()) }
+		waveSpeed, friction, inertia := factor(doubt.WaveSpeed), factor(doubt.Friction), factor(doubt.Inertia)
+		for i := range network.Pipes {
+			network.Pipes[i].WaveSpeed *= waveSpeed
+			network.Pipes[i].FrictionFactor *= friction
+		}
+		for i := range network.Pumps {
+			network.Pumps[i].Inertia *= inertia
+		}
+	}
+}
+
 func TestCampaign(t *testing.T) {
 	scores, count := make([]score, len(limits)), *manoeuvres
 	if testing.Short() {
@@ -136,6 +154,9 @@ func TestCampaign(t *testing.T) {
 		station := stationAt(t, *stationArg)
 		station.Agent.Forecast.Ensemble = *members
 		m := draw(t, station, seed)
+		if *wrongFile {
+			m.plc.Perturb = doubted(station, seed)
+		}
 		tr, w := m.perform(t, station)
 		var verdict strings.Builder
 		for i, l := range limits {
@@ -149,7 +170,7 @@ func TestCampaign(t *testing.T) {
 	}
 	for i, l := range limits {
 		t.Logf("%s: %s", l.live, &scores[i])
-		if s := scores[i]; s.missed > 0 || 20*s.wolf > s.safe {
+		if s := scores[i]; !*wrongFile && (s.missed > 0 || 20*s.wolf > s.safe) {
 			t.Errorf("%s: %d missed, and %d false in %d safe manoeuvres", l.live, s.missed, s.wolf, s.safe)
 		}
 	}

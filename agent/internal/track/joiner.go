@@ -191,6 +191,9 @@ func (j *joiner) smoothed(t, timing float64) float64 {
 	if j.raw <= j.lowest || j.raw >= j.highest {
 		return min(max(j.raw, j.lowest), j.highest) // shut is shut
 	}
+	if j.rate == 0 && j.fit.count > 4 && j.fit.mean.v < j.lowest+2*math.Sqrt(j.noise) {
+		return j.lowest // noise cannot read below shut, so its mean is above
+	}
 	room := 4*math.Sqrt(j.noise) + j.resolution/2 + 2*math.Abs(j.rate)*math.Sqrt(timing)
 	return min(max(j.fit.at(t), j.raw-room, j.lowest), j.raw+room, j.highest)
 }

@@ -73,6 +73,9 @@ func (j *joiner) hasStopped(timing float64) bool {
 		math.Abs(j.rate-j.fit.slope) > math.Abs(j.rate)/2
 }
 
+// least is the smallest movement that cannot be noise and may matter.
+func (j *joiner) least() float64 { return max(material*j.scale, 6*math.Sqrt(j.noise)) }
+
 // hasLeft says that a value lies beyond the noise of the rest before the movement.
 func (j *joiner) hasLeft(value point, slope float64) bool {
 	return (value.v-j.origin.v)*math.Copysign(1, slope) > max(3.5*math.Sqrt(j.variance()), j.resolution/2)

@@ -16,8 +16,8 @@ type Movement struct {
 	Rate float64
 	// From is where it began, Reached where it has got to, and Goal where it is taken to end.
 	From, Reached, Goal float64
-	// scale is the size of a full movement.
-	scale float64
+	// least is the smallest movement that is worth a word.
+	least float64
 	// Since is when it began, on the tracker's clock.
 	Since float64
 	// Firm says that it has lasted, and that its rate is well known.
@@ -31,7 +31,7 @@ func (m Movement) Deed() string {
 	switch {
 	case m.Rate == 0:
 		return m.Doing
-	case math.Abs(m.Reached-m.From) < material*m.scale:
+	case math.Abs(m.Reached-m.From) < m.least:
 		return ""
 	}
 	return fmt.Sprintf("%s from %s to %s", m.Doing, words.Value(m.Quantity, m.From), words.Value(m.Quantity, m.Reached))
@@ -123,9 +123,9 @@ func verbs(quantity string, rate float64) string {
 }
 
 // describe puts a heading in words. value is where the input has got to.
-func describe(v solver.Variable, h heading, value, scale float64) Movement {
+func describe(v solver.Variable, h heading, value, least float64) Movement {
 	m := Movement{
-		Element: v.Element, Quantity: v.Quantity, Rate: h.rate, From: h.origin.v, Reached: value, Goal: h.goal, scale: scale,
+		Element: v.Element, Quantity: v.Quantity, Rate: h.rate, From: h.origin.v, Reached: value, Goal: h.goal, least: least,
 		Since: h.origin.t, Firm: h.firm,
 	}
 	subject, verb := v.Element, verbs(v.Quantity, h.rate)

@@ -148,7 +148,7 @@ func (p *pump) plan(plan *Plan, from float64, state *solver.State) {
 	case h.basis == starting:
 		m.Assumes, m.Condition, m.Doing = p.Element+" runs up to speed", p.Element+" runs up", p.Element+" starting"
 	default:
-		m = describe(p.Variable, h, p.speed.raw, 1)
+		m = describe(p.Variable, h, p.speed.raw, p.speed.least())
 	}
 	plan.Movements = append(plan.Movements, m)
 }

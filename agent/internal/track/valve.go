@@ -55,7 +55,7 @@ func (v *valve) plan(plan *Plan, from float64, state *solver.State) {
 	h := v.heading(from, state)
 	plan.Actions = append(plan.Actions, solver.Action{Variable: v.Name(), Law: continued(v.position, from, h)})
 	if h.basis != atRest {
-		plan.Movements = append(plan.Movements, describe(v.Variable, h, v.position.raw, 1))
+		plan.Movements = append(plan.Movements, describe(v.Variable, h, v.position.raw, v.position.least()))
 	}
 }
 
