@@ -1,13 +1,22 @@
 package config
 
 import (
+	"cmp"
+	"math"
 	"net/url"
+	"slices"
 	"strings"
 
 	"ariete/io/internal/unit"
 )
 
 var modbusPorts = map[string]string{"tcp": "502", "rtuovertcp": "502", "tcp+tls": "802"}
+
+// baudRates are those that the serial driver can set.
+var baudRates = []int{
+	50, 75, 110, 134, 150, 200, 300, 600, 1200, 1800, 2400, 4800, 9600, 19200, 38400, 57600, 115200, 230400, 460800,
+	500000, 576000, 921600, 1000000, 1152000, 1500000, 2000000, 2500000, 3000000, 3500000, 4000000,
+}
 
 var busBlock = &block{
 	keys: []key{
@@ -18,7 +27,7 @@ var busBlock = &block{
 		may("pause", seconds.upTo(60).likely(0, 2).meant("ms"), "The silence between requests.").or("0"),
 		may("max_gap", whole{0, 2000}, "How many unmapped registers one read may span.").or("0"),
 		may("max_read", whole{1, 125}, "The most registers in one read.").or("125"),
-		may("baud", whole{50, 4_000_000}, "The speed of a serial line.").or("19200"),
+		may("baud", whole{50, 4_000_000}, "The speed of a serial line: a standard rate, such as 9600 or 115200.").or("19200"),
 		may("parity", choice{"even", "odd", "none"}, "The parity of a serial line.").or("even"),
 		may("data_bits", whole{7, 8}, "The data bits of a serial line.").or("8"),
 		may("stop_bits", whole{1, 2}, "Without it 1, or 2 with no parity."),
@@ -69,6 +78,14 @@ func checkBusURL(rec *record, u *url.URL) {
 	}
 	if tls := rec.block("tls"); tls != nil {
 		tls.forbid("cannot be set for Modbus, which checks the certificate against the url's host; put the name there", "server_name")
+	}
+	if baud := rec.integer("baud"); serial && rec.known("baud") && !slices.Contains(baudRates, baud) {
+		apart := func(rate int) float64 { return math.Abs(math.Log(float64(rate) / float64(baud))) }
+		nearest := slices.MinFunc(baudRates, func(a, b int) int { return cmp.Compare(apart(a), apart(b)) })
+		if slices.Contains(baudRates, 10*baud) {
+			nearest = 10 * baud
+		}
+		rec.fail("baud", "is %d, which is not a standard rate of a serial port; did you mean %d?", baud, nearest)
 	}
 	for _, name := range []string{"baud", "parity", "data_bits", "stop_bits"} {
 		if rec.has(name) && strings.HasPrefix(u.Scheme, "tcp") {

@@ -151,6 +151,8 @@ var mistakes = []struct{ text, want string }{
 	{added("storage: {dir: ~/data}"), `which only a shell knows`},
 	{with("inertia: 15", "inertia: 0"), `inertia is 0 kg m2, but must be above 0`},
 	{with("version: 1", "version: 0"), `version must be 1,`},
+	{added(`modbus: {plc: {url: "rtu:///dev/ttyS0", baud: 1920}}`), `not a standard rate of a serial port; did you mean 19200?`},
+	{added(`modbus: {plc: {url: "rtu:///dev/ttyS0", baud: 56000}}`), `did you mean 57600?`},
 	{added("forecast: {contingencies: [trip]}"), `not a scenario of this file`},
 	{added("forecast: {ensemble: 1}"), `must be auto, off, or 2 to`},
 	{added("alarms: {priorities: {vapor_forcast: low}}"), `did you mean "vapour_forecast"?`},

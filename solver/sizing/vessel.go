@@ -195,7 +195,7 @@ func millimetres(length float64) float64 { return math.Ceil(1000*length) / 1000 
 
 func volume(vessel solver.AirVessel) float64 {
 	if vessel.Shape == solver.Sphere {
-		return math.Pi / 6 * math.Pow(vessel.Diameter, 3)
+		return math.Pi / 6 * vessel.Diameter * vessel.Diameter * vessel.Diameter
 	}
 	return math.Pi / 4 * vessel.Diameter * vessel.Diameter * vessel.Length
 }
