@@ -2,6 +2,7 @@ package report
 
 import (
 	"cmp"
+	"math"
 	"slices"
 	"strings"
 
@@ -160,7 +161,7 @@ func (r *Recorder) gridTables() []table {
 			pipes.add(grid.Name, "rigid", nil, nil, nil, grid.FrictionFactor)
 			continue
 		}
-		pipes.add(grid.Name, grid.Reaches, network.Pipes[i].Length/float64(grid.Reaches), grid.WaveSpeed, rounded(100*grid.Adjustment, 2), grid.FrictionFactor)
+		pipes.add(grid.Name, grid.Reaches, network.Pipes[i].Length/float64(grid.Reaches), grid.WaveSpeed, math.Round(1e4*grid.Adjustment)/100, grid.FrictionFactor)
 	}
 
 	figures := newTable("Hand figures", "Element", "Figure", "Value")

@@ -29,17 +29,18 @@ export function drawTable({ title, columns, rows, omitted, rounded }, units) {
     const unit = units[part.dimension ?? dimensionOf(part.variable ?? "")];
     return rounded ? amount(part.value, unit) : `${figure(part.value, unit)}\u00a0${unit.symbol}`.trim();
   };
-  /** @type {(cell: Cell, dimension: Dimension | undefined) => HTMLElement} */
-  const draw = (cell, dimension) => {
-    if (typeof cell === "number") return html("td", { class: "figure right" }, figure(cell, units[dimension ?? "number"]));
-    if (Array.isArray(cell)) return html("td", { class: isFigure(cell) ? "figure right" : null }, cell.map(words).join(""));
-    return html("td", { "data-result": cell === "PASS" || cell === "FAIL" ? cell : null }, cell);
+  const used = columns
+    .map((column, i) => ({ ...column, i, style: rows.some((row) => isFigure(row[i])) ? "figure" : null }))
+    .filter(({ i }) => rows.some((row) => row[i] !== null && row[i] !== undefined));
+  /** @type {(cell: Cell, column: typeof used[number]) => HTMLElement} */
+  const draw = (cell, { dimension, style }) => {
+    const text = typeof cell === "number" ? figure(cell, units[dimension ?? "number"]) : Array.isArray(cell) ? cell.map(words).join("") : cell;
+    return html("td", { class: style, "data-result": cell === "PASS" || cell === "FAIL" ? cell : null }, text);
   };
-  const used = [...columns.entries()].filter(([i]) => rows.some((row) => row[i] !== null && row[i] !== undefined));
-  return html("div", {},
+  return html("div", { class: rows.length < 12 ? "short" : null },
     html("h3", {}, title),
     table(
-      used.map(([i, { name, dimension }]) => html("div", { class: rows.some((row) => isFigure(row[i])) ? "right" : null }, dimension ? `${name} (${units[dimension].symbol})` : name)),
-      rows.map((row) => html("tr", {}, ...used.map(([i, { dimension }]) => draw(row[i], dimension))))),
+      used.map(({ name, dimension, style }) => html("div", { class: style }, dimension ? `${name} (${units[dimension].symbol})` : name)),
+      rows.map((row) => html("tr", {}, ...used.map((column) => draw(row[column.i], column))))),
     omitted > 0 && html("p", { class: "faint" }, `${omitted} more rows are left out.`));
 }
