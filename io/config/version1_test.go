@@ -35,7 +35,7 @@ func TestVersion1FilesKeepTheirMeaning(t *testing.T) {
 		"WR2":                    {n.Pumps[1].Inertia, 4.21401},
 		"gpm":                    {n.Pumps[1].RatedFlow, 0.0630902},
 		"speed in rpm":           {n.Pumps[0].Speed, 0.975},
-		"loss coefficient":       {n.Valves[0].RatedLoss / math.Pow(n.Valves[0].RatedFlow, 2), 0.4 / (2 * 9.81 * math.Pi * math.Pi / 256)},
+		"loss coefficient":       {n.Valves[0].RatedLoss / n.Valves[0].RatedFlow / n.Valves[0].RatedFlow, 0.4 / (2 * 9.81 * math.Pi * math.Pi / 256)},
 		"cv, as 0.865 kv":        {n.Valves[1].RatedFlow * 3600 * math.Sqrt(bar/n.Valves[1].RatedLoss), 2000 * 0.86498},
 		"kv":                     {n.CheckValves[1].RatedFlow * 3600 * math.Sqrt(bar/n.CheckValves[1].RatedLoss), 500},
 		"plain bypass":           {n.CheckValves[0].RatedFlow, 0.2},
