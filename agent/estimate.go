@@ -68,7 +68,7 @@ func newEnsemble(config Config) *ensemble.Ensemble {
 	}
 	for _, signal := range config.Signals {
 		if id, ok := config.Model.Lookup(signal.Variable); ok {
-			if v := config.Model.Variables()[id]; v.Kind == solver.KindAirVessel && v.Quantity == "level" {
+			if v := config.Model.Variables()[id]; v.Kind == solver.KindAirVessel && v.Quantity != "flow" {
 				options.Gauged = append(options.Gauged, v.Index)
 			}
 		}

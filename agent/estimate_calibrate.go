@@ -17,7 +17,8 @@ var ErrNoSensor = errors.New("calibration needs a sensor: a signal on an output,
 
 // Calibrate fits the pipes' wave speed and friction to recorded samples, given as for Replay. The signals are
 // tracked as they are live, so the values that it finds are those with which the live model agrees best.
-func Calibrate(ctx context.Context, config Config, next func() (Sample, error)) (calibrate.Result, error) {
+// progress, unless it is nil, is called after each simulation.
+func Calibrate(ctx context.Context, config Config, next func() (Sample, error), progress func()) (calibrate.Result, error) {
 	config.Signals = slices.Clone(config.Signals)
 	for i := range config.Signals {
 		config.Signals[i].Correct = false
@@ -38,7 +39,7 @@ func Calibrate(ctx context.Context, config Config, next func() (Sample, error)) 
 	if err := a.Replay(ctx, time.Time{}, next); err != nil {
 		return calibrate.Result{}, err
 	}
-	return recording.Fit(ctx, calibrate.Options{Inertia: config.Uncertainty.Inertia, GasCharge: config.Uncertainty.GasCharge})
+	return recording.Fit(ctx, calibrate.Options{Inertia: config.Uncertainty.Inertia, GasCharge: config.Uncertainty.GasCharge, Progress: progress})
 }
 
 // recording takes the place of the comparison during a calibration.

@@ -7,8 +7,12 @@ import (
 	"ariete/solver"
 )
 
-// gaugeTime is the time constant, in seconds, with which a vessel's charge follows its level sensor.
-const gaugeTime = 2.0
+const (
+	// gaugeTime is the time constant, in seconds, with which a vessel's charge follows its level sensor.
+	gaugeTime = 2.0
+	// A vessel is calm while its level has not lately, over about stirTime seconds, moved by calmRate of its height a second.
+	stirTime, calmRate = 10.0, 0.005
+)
 
 // sensors is the signals on the model's outputs.
 type sensors struct {
@@ -31,6 +35,8 @@ type sensor struct {
 	// Where it reads a pressure or a head on a pipe: which pipe and where. Otherwise pipe is −1.
 	pipe            int
 	chainage, datum float64
+	// stir is how fast its vessel's level has lately moved, in heights a second.
+	stir float64
 }
 
 func newSensors(a *Agent) *sensors {
@@ -147,21 +153,34 @@ func (s *sensors) doubtful() bool {
 	return false
 }
 
-// followVessels keeps each gauged vessel's charge true while the plant is calm. In a surge, a small error in timing
+func (s *sensor) gaugesVessel() bool {
+	return s.Kind == solver.KindAirVessel && (s.Quantity == "level" || s.Quantity == "gas_volume")
+}
+
+// followVessels keeps each gauged vessel's charge true while it is calm. In a surge, a small error in timing
 // would pass for a loss of air.
 func (s *sensors) followVessels() {
 	elapsed := s.live.at - s.gaugedAt
 	s.gaugedAt = s.live.at
-	if !s.sight.Blind && !s.events.detector.Open() {
-		s.gauge(s.live.state, s.live.at, 1-math.Exp(-elapsed/gaugeTime))
+	state := s.live.state
+	for i := range s.list {
+		if one := &s.list[i]; one.gaugesVessel() {
+			vessel := state.Model().Network().AirVessels[one.Index]
+			flow, _ := state.Model().Lookup(one.Element + ".flow")
+			one.stir = max(one.stir*math.Exp(-elapsed/stirTime), math.Abs(state.Value(flow))/surface(vessel)/height(vessel))
+		}
+	}
+	if !s.sight.Blind {
+		s.gauge(state, s.live.at, 1-math.Exp(-elapsed/gaugeTime))
 	}
 }
 
-// gauge moves the water in each vessel with a sensor a share of the way to where that puts it.
+// gauge moves the water in each calm vessel with a sensor a share of the way to where that puts it. With a share of 1,
+// which is for a fresh start, it moves every one.
 func (s *sensors) gauge(state *solver.State, t, share float64) {
 	for i := range s.list {
 		one := &s.list[i]
-		if one.Kind != solver.KindAirVessel || one.Quantity != "level" && one.Quantity != "gas_volume" {
+		if !one.gaugesVessel() || share < 1 && one.stir > calmRate {
 			continue
 		}
 		measured, ok := s.tracker.Reading(one.signal, t)
@@ -175,6 +194,13 @@ func (s *sensors) gauge(state *solver.State, t, share float64) {
 		}
 		state.SetVesselLevel(one.Index, level+share*change)
 	}
+}
+
+func height(vessel solver.AirVessel) float64 {
+	if vessel.Shape == solver.Vertical {
+		return vessel.Length
+	}
+	return vessel.Diameter
 }
 
 // surface is the largest area of a vessel's water surface, so a volume over it never overshoots as a change of level.

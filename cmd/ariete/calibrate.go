@@ -4,6 +4,9 @@ import (
 	"errors"
 	"fmt"
 	"io"
+	"time"
+
+	"golang.org/x/time/rate"
 
 	"ariete/agent"
 	"ariete/io/calibration"
@@ -31,12 +34,17 @@ func (f *calibrateFlags) Run(c *console) error {
 		return err
 	}
 	defer log.Close()
+	runs, progress := 0, rate.Sometimes{Interval: 5 * time.Second}
+	progress.Do(func() {}) // a quick fit says nothing
 	result, err := agent.Calibrate(c.ctx, station.Agent, func() (agent.Sample, error) {
 		sample, err := log.Next()
 		if err != nil && !errors.Is(err, io.EOF) {
 			err = badInput(err)
 		}
 		return sample, err
+	}, func() {
+		runs++
+		progress.Do(func() { fmt.Fprintf(c.err, "%d simulations so far\n", runs) })
 	})
 	switch {
 	case errors.Is(err, agent.ErrNoSensor):

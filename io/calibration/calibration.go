@@ -5,6 +5,7 @@ import (
 	"encoding/json"
 	"fmt"
 	"io"
+	"math"
 	"regexp"
 	"strconv"
 	"strings"
@@ -16,13 +17,12 @@ import (
 // property is one of the two things that are fitted.
 type property struct {
 	key, words, unit string
-	replaces         string // the other keys by which a station file may give it
 	of               func(calibrate.Pipe) calibrate.Estimate
 }
 
 var properties = []property{
-	{"wave_speed", "wave speed", " m/s", "wall", func(p calibrate.Pipe) calibrate.Estimate { return p.WaveSpeed }},
-	{"friction_factor", "friction factor", "", "roughness, hazen_williams or manning", func(p calibrate.Pipe) calibrate.Estimate { return p.Friction }},
+	{"wave_speed", "wave speed", " m/s", func(p calibrate.Pipe) calibrate.Estimate { return p.WaveSpeed }},
+	{"friction_factor", "friction factor", "", func(p calibrate.Pipe) calibrate.Estimate { return p.Friction }},
 }
 
 // WriteText writes the values, the errors before and after, and the lines to paste.
@@ -30,23 +30,23 @@ func WriteText(out io.Writer, result calibrate.Result) error {
 	var text strings.Builder
 	fmt.Fprintf(&text, "Fitted to %.0f s of the %.0f s in which the inputs were known.\n\n", result.Used, result.Seconds)
 	table := tabwriter.NewWriter(&text, 0, 0, 3, ' ', 0)
-	fmt.Fprintln(table, "Pipe\tValue\tIn the file\tFitted\t95 % interval")
+	fmt.Fprintln(table, "Pipe\tValue\tIn the file\tFitted\tChange\t95 % interval")
 	for _, pipe := range result.Pipes {
 		for _, p := range properties {
 			e := p.of(pipe)
 			fmt.Fprintf(table, "%s\t%s\t%.4g%s\t", pipe.Name, p.words, e.File, p.unit)
 			if e.Unknown != "" {
-				fmt.Fprintf(table, "none\tThe log cannot tell: %s.\n", e.Unknown)
+				fmt.Fprintf(table, "none\t\tThe log cannot tell: %s.\n", e.Unknown)
 			} else {
-				fmt.Fprintf(table, "%g%s\t%g to %g%s%s\n", e.Value, p.unit, e.Low, e.High, p.unit, company(e.With))
+				fmt.Fprintf(table, "%g%s\t%s\t%g to %g%s%s\n", e.Value, p.unit, change(e), e.Low, e.High, p.unit, company(e.With))
 			}
 		}
 	}
 	table.Flush()
 
-	fmt.Fprintln(table, "\nSensor\tError before\tError after (rms)")
+	fmt.Fprintln(table, "\nSensor\tRms error before\tRms error after")
 	for _, s := range result.Sensors {
-		if unit := unitOf(s.Variable); s.LeftOut == "" {
+		if unit := s.Unit; s.LeftOut == "" {
 			fmt.Fprintf(table, "%s\t%.3g%s\t%.3g%s\n", s.Variable, s.Before, unit, s.After, unit)
 		} else {
 			fmt.Fprintf(table, "%s\tLeft out: it %s.\n", s.Variable, s.LeftOut)
@@ -58,18 +58,24 @@ func WriteText(out io.Writer, result calibrate.Result) error {
 		fmt.Fprintf(&text, "\n%s\n", warning)
 	}
 	if lines := paste(result); lines != "" {
-		fmt.Fprint(&text, "\nThe intervals take the rest of the station file to be right.\nPut these lines into it.")
-		for _, p := range properties {
-			if strings.Contains(lines, "    "+p.key+":") {
-				fmt.Fprintf(&text, " %s takes the place of any %s.", p.key, p.replaces)
-			}
+		fmt.Fprint(&text, "\nThe intervals take the rest of the station file to be right, and a sensor's zero too unless it is named above.\n",
+			"Put these lines under each pipe in the station file, in place of those that give the same value")
+		if strings.Contains(lines, "    wave_speed:") {
+			fmt.Fprint(&text, " and of any wall")
 		}
-		fmt.Fprint(&text, "\n\n", lines)
+		fmt.Fprint(&text, ".\n\n", lines)
 	} else {
 		fmt.Fprintln(&text, "\nThere is nothing to put into the station file.")
 	}
 	_, err := io.WriteString(out, text.String())
 	return err
+}
+
+func change(e calibrate.Estimate) string {
+	if e.File == 0 {
+		return ""
+	}
+	return fmt.Sprintf("%+.1f %%", 100*(e.Value/e.File-1))
 }
 
 func company(pipes []string) string {
@@ -81,20 +87,6 @@ func company(pipes []string) string {
 		return fmt.Sprintf(", as one with %d other pipes", len(pipes))
 	}
 	return ", as one with " + strings.Join(pipes, ", ")
-}
-
-func unitOf(variable string) string {
-	switch variable[strings.LastIndex(variable, ".")+1:] {
-	case "flow", "spill":
-		return " m³/s"
-	case "velocity":
-		return " m/s"
-	case "gas_volume", "air_volume", "cavity_volume":
-		return " m³"
-	case "shaft_speed":
-		return ""
-	}
-	return " m"
 }
 
 var (
@@ -109,7 +101,11 @@ func paste(result calibrate.Result) string {
 		values := ""
 		for _, p := range properties {
 			if e := p.of(pipe); e.Unknown == "" {
-				values += fmt.Sprintf("    %s: %s\n", p.key, strconv.FormatFloat(e.Value, 'f', -1, 64))
+				values += fmt.Sprintf("    %s: %s", p.key, strconv.FormatFloat(e.Value, 'f', -1, 64))
+				if p.key == "friction_factor" && pipe.FrictionKey != p.key {
+					values += "  # in place of " + pipe.FrictionKey
+				}
+				values += "\n"
 			}
 		}
 		name := pipe.Name
@@ -154,7 +150,7 @@ func WriteJSON(out io.Writer, result calibrate.Result) error {
 	encoder := json.NewEncoder(out)
 	encoder.SetIndent("", "  ")
 	return encoder.Encode(object{
-		"pipes": pipes, "sensors": sensors, "seconds": result.Seconds, "seconds_fitted": result.Used,
+		"pipes": pipes, "sensors": sensors, "seconds": math.Round(10*result.Seconds) / 10, "seconds_fitted": math.Round(10*result.Used) / 10,
 		"warnings": append([]string{}, result.Warnings...), "paste": paste(result),
 	})
 }

@@ -22,12 +22,15 @@ var ErrNoReadings = errors.New("no sensor has usable readings while the inputs a
 // Options holds the relative standard deviations of what is not fitted, but is allowed for in the intervals.
 type Options struct {
 	Inertia, GasCharge float64
+	// Progress, if set, is called after each simulation, from one goroutine at a time.
+	Progress func()
 }
 
 // Fit ends the recording, and fits the model to it.
 func (r *Recorder) Fit(ctx context.Context, options Options) (Result, error) {
 	r.Interrupt()
 	p, leftOut := r.pose()
+	p.progress = options.Progress
 	if len(p.traces) == 0 {
 		if reason := cmp.Or(leftOut...); reason != "" {
 			return Result{}, fmt.Errorf("%w: %s %s", ErrNoReadings, p.name(slices.Index(leftOut, reason)), reason)
@@ -140,6 +143,42 @@ func (p *problem) nuisances(options Options) []unknown {
 	return unknowns
 }
 
+// allowForZeros tries the best fits again with next to no belief in the sensors' zeros. Held to its word, a sensor that
+// is out would pass its error on to the friction. A zero stays free only if the log clearly shows it to be out.
+func (p *problem) allowForZeros(ctx context.Context, fits []*fit) []*fit {
+	const mostStarts, clearly = 3, 1.5
+	unknowns := slices.Clone(fits[0].unknowns)
+	for i, u := range unknowns {
+		if u.kind == offset {
+			unknowns[i].spread = freeOffset * p.scales[u.sensor]
+		}
+	}
+	var starts []setting
+	for _, f := range fits[:min(len(fits), mostStarts)] {
+		starts = append(starts, f.setting)
+	}
+	loose := p.explore(ctx, unknowns, starts)
+	if len(loose) == 0 {
+		return fits
+	}
+	widths, out := p.halfWidths(loose[0], nil), false
+	unknowns = slices.Clone(unknowns)
+	for i, u := range fits[0].unknowns {
+		if u.kind == offset && math.Abs(loose[0].values[i]) > max(clearly*widths[i], slightOffset*p.scales[u.sensor]) {
+			out = true
+		} else {
+			unknowns[i] = u
+		}
+	}
+	if !out {
+		return fits
+	}
+	if found := p.explore(ctx, unknowns, append(starts, loose[0].setting)); len(found) > 0 {
+		return found
+	}
+	return fits
+}
+
 // search finds the best fit, with the pipes grouped as the log allows, and the other places where it came to rest.
 func (p *problem) search(ctx context.Context, nuisances []unknown) (best *fit, rivals []*fit) {
 	// While pipes are tried singly, each is held loosely to the common factor, so that the vague ones do not wander.
@@ -160,10 +199,15 @@ func (p *problem) search(ctx context.Context, nuisances []unknown) (best *fit, r
 	if len(fits) == 0 {
 		return nil, nil
 	}
-	common := fits[0]
-	unknowns = slices.Clone(nuisances)
-	for _, property := range fitted {
-		for _, pipes := range p.units(property) {
+	fits = p.allowForZeros(ctx, fits)
+	common, widths := fits[0], p.halfWidths(fits[0], fits[1:])
+	unknowns = slices.Clone(common.unknowns[:len(nuisances)])
+	for i, property := range fitted {
+		units := p.units(property)
+		if widths[len(nuisances)+i] > 2*widest[property] {
+			units = [][]int{all} // What the log cannot tell of all the pipes together, it cannot of any one.
+		}
+		for _, pipes := range units {
 			unknowns = append(unknowns, unknown{kind: property, pipes: pipes, centre: common.pipes[property][0], spread: tether})
 		}
 	}
@@ -174,7 +218,7 @@ func (p *problem) search(ctx context.Context, nuisances []unknown) (best *fit, r
 	if len(split) == 0 {
 		return common, fits[1:]
 	}
-	rivals = slices.Concat(fits[1:], split[1:])
+	rivals = slices.Concat(fits, split[1:])
 	for i, u := range unknowns {
 		if u.kind < properties {
 			unknowns[i].spread = openMind

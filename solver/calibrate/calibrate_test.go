@@ -207,6 +207,19 @@ func TestLeavesOutAStuckSensorAndRidesOutSpikes(t *testing.T) {
 	}
 }
 
+func TestAllowsForASensorWhoseZeroIsOut(t *testing.T) {
+	result := experiment{
+		file: single, actions: throttle(5, 1), seconds: 60, sensors: []string{"end.pressure"},
+		age:   func(n *solver.Network) { n.Pipes[0].WaveSpeed = 900 },
+		spoil: func(_ int, _, value float64) float64 { return value + 3 },
+	}.fit(t)
+	expect(t, "wave speed", result.Pipes[0].WaveSpeed, 900, 0.01)
+	expect(t, "friction", result.Pipes[0].Friction, 0.02, 0.05)
+	if len(result.Warnings) != 1 || !strings.Contains(result.Warnings[0], "end.pressure seems to be out by +3 m") {
+		t.Errorf("the warnings are %q", result.Warnings)
+	}
+}
+
 func TestGivesNoValueWhereNoneExplainsTheLog(t *testing.T) {
 	result := experiment{
 		file: single, actions: throttle(5, 1), seconds: 40, sensors: []string{"end.pressure"},

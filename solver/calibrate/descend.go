@@ -22,7 +22,11 @@ const (
 	openMind     = 2.0  // of the logarithm of a pipe's value: next to no belief
 	offsetSpread = 0.2  // Scales
 	delaySpread  = 0.15 // s
+	freeOffset   = 10.0 // Scales, for a sensor that has been shown to be out
 )
+
+// slightOffset is the most, in Scales, by which a sound sensor is out.
+const slightOffset = 2 * offsetSpread
 
 // unknown is one number that a fit solves for.
 type unknown struct {

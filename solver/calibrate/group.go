@@ -57,21 +57,28 @@ func (p *problem) units(property int) [][]int {
 
 // halfWidths gives each unknown's 95 % interval. It is the widest of three: from the size and the memory of the
 // residuals; from how the estimate moves between one stretch of the log and another, which notices errors that
-// gather in the transient; and from any rival that fits about as well.
+// gather in the transient; and from any rival that fits about as well. To that is added what no residual shows.
 func (p *problem) halfWidths(f *fit, rivals []*fit) []float64 {
-	const (
-		z95      = 2.2 // Student's t for about a dozen independent stretches
-		asGoodAs = 6   // χ²
-	)
+	const asGoodAs = 6 // χ²
 	_, covariance := f.solve()
 	scatter := p.scatterOf(f, covariance)
 	own := weighted(f.weights, f.residuals, f.residuals)
 	widths := make([]float64, len(f.unknowns))
-	for i := range widths {
+	for i, u := range f.unknowns {
+		// Student's t for about a dozen independent stretches. A wave speed rests on three or so: the fronts.
+		z95 := 2.2
+		if u.kind == waveSpeed {
+			z95 = 3.5
+		}
 		widths[i] = z95 * math.Sqrt(max(covariance.At(i, i), scatter[i]))
 	}
 	for _, rival := range rivals {
-		if weighted(f.weights, rival.residuals, rival.residuals) > own+asGoodAs {
+		// Further unknowns always gain something, by chance and by taking up what the model lacks.
+		slack := 0.0
+		if further := len(f.unknowns) - len(rival.unknowns); further > 0 {
+			slack = 2*float64(further) + own/2
+		}
+		if weighted(f.weights, rival.residuals, rival.residuals) > own+asGoodAs+slack {
 			continue
 		}
 		for i, u := range f.unknowns {
@@ -80,7 +87,30 @@ func (p *problem) halfWidths(f *fit, rivals []*fit) []float64 {
 			}
 		}
 	}
+	for i, u := range f.unknowns {
+		if u.kind < properties {
+			widths[i] = math.Hypot(widths[i], narrowest[u.kind]*f.leverage(i))
+		}
+	}
 	return widths
+}
+
+// leverage is how many times an error in the model is magnified in one value, because other pipes' values can make up
+// for it: the root of its variance inflation among them.
+func (f *fit) leverage(of int) float64 {
+	var kin fit
+	kin.weights, kin.residuals = f.weights, f.residuals
+	own := 0
+	for i, u := range f.unknowns {
+		if i == of {
+			own = len(kin.unknowns)
+		}
+		if u.kind == f.unknowns[of].kind {
+			kin.unknowns, kin.values, kin.columns = append(kin.unknowns, u), append(kin.values, f.values[i]), append(kin.columns, f.columns[i])
+		}
+	}
+	_, covariance := kin.solve()
+	return math.Sqrt(max(covariance.At(own, own)*weighted(f.weights, f.columns[of], f.columns[of]), 1))
 }
 
 // scatterOf is the sandwich estimate of each unknown's variance, over stretches longer than the residuals' memory.

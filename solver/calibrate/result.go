@@ -22,6 +22,8 @@ type Result struct {
 type Pipe struct {
 	Name                string
 	WaveSpeed, Friction Estimate
+	// FrictionKey is the key by which the station file gives the friction.
+	FrictionKey string
 }
 
 // Estimate is one fitted value, rounded to what is worth writing down.
@@ -38,6 +40,7 @@ type Estimate struct {
 // Sensor is the root mean square of one sensor's residual, with the file's values and with the fitted ones.
 type Sensor struct {
 	Variable      string
+	Unit          string // SI, with a space before it
 	LeftOut       string // why, if it was
 	Before, After float64
 }
@@ -67,17 +70,30 @@ func (p *problem) report(ctx context.Context, best *fit, rivals []*fit, before [
 		return Result{}, fmt.Errorf("the model cannot follow the log with the fitted values: %w", err)
 	}
 	for k, reason := range leftOut {
-		sensor := Sensor{Variable: p.name(k), LeftOut: reason}
+		sensor := Sensor{Variable: p.name(k), Unit: unitOf(p.model.Variables()[p.sensors[k]].Quantity), LeftOut: reason}
 		if reason == "" {
 			sensor.Before, sensor.After = p.errorOf(k, before), p.errorOf(k, after)
 		}
 		result.Sensors = append(result.Sensors, sensor)
 	}
 	result.Warnings = p.doubts(best)
-	if p.unexplained(best) < 0 && !slices.ContainsFunc(result.Sensors, func(s Sensor) bool { return s.After < 0.9*s.Before }) {
-		result.Warnings = append(result.Warnings, "The file's own values fit this log about as well, so it gives no reason to change them.")
+	if confirms(result.Pipes) {
+		result.Warnings = append(result.Warnings, "The file's own values lie within the intervals, so this log gives no reason to change them.")
 	}
 	return result, nil
+}
+
+// confirms says that the log told something, and nothing that the file does not say.
+func confirms(pipes []Pipe) (told bool) {
+	for _, pipe := range pipes {
+		for _, e := range []Estimate{pipe.WaveSpeed, pipe.Friction} {
+			if e.Unknown == "" && (e.File < e.Low || e.File > e.High) {
+				return false
+			}
+			told = told || e.Unknown == ""
+		}
+	}
+	return told
 }
 
 func (p *problem) errorOf(sensor int, modelled []float64) float64 {
@@ -107,22 +123,23 @@ func (p *problem) estimates(best *fit, rivals []*fit) []Pipe {
 	pipes := make([]Pipe, len(p.given[friction]))
 	for i, grid := range p.model.Grid() {
 		pipes[i] = Pipe{
-			Name:      grid.Name,
-			WaveSpeed: Estimate{File: p.given[waveSpeed][i], Unknown: "it holds no transient that the inputs made and a sensor saw"},
-			Friction:  Estimate{File: grid.FrictionFactor},
+			Name:        grid.Name,
+			WaveSpeed:   Estimate{File: p.given[waveSpeed][i], Unknown: "it holds no transient that the inputs made and a sensor saw"},
+			Friction:    Estimate{File: grid.FrictionFactor},
+			FrictionKey: frictionKey(p.model.Network().Pipes[i]),
 		}
 		if !p.elastic() {
 			pipes[i].WaveSpeed.Unknown = "the model has no waves"
 		}
 	}
-	step := best.withoutSlightOffsets()
+	step := p.withoutSlightOffsets(best)
 	widths := p.halfWidths(best, rivals)
 	for i, u := range best.unknowns {
 		if u.kind >= properties {
 			continue
 		}
-		move := min(max(step[i], -widths[i]), widths[i])
-		value, width := best.values[i]+move, math.Hypot(widths[i], narrowest[u.kind])
+		move := min(max(step[i], -2*widths[i]), 2*widths[i])
+		value, width := best.values[i]+move, widths[i]
 		unknown := p.whyUnknown(best, i, width)
 		for _, pipe := range u.pipes {
 			estimate := [properties]*Estimate{&pipes[pipe].WaveSpeed, &pipes[pipe].Friction}[u.kind]
@@ -141,14 +158,26 @@ func (p *problem) estimates(best *fit, rivals []*fit) []Pipe {
 	return pipes
 }
 
+func frictionKey(pipe solver.Pipe) string {
+	switch {
+	case pipe.Roughness != nil:
+		return "roughness"
+	case pipe.HazenWilliams > 0:
+		return "hazen_williams"
+	case pipe.Manning > 0:
+		return "manning"
+	}
+	return "friction_factor"
+}
+
 // withoutSlightOffsets is the last step of a fit: what is left of it once the reaches can follow it no further, with
 // each sensor taken at its word unless the log shows that it is out. The station file will be judged by those sensors.
-func (f *fit) withoutSlightOffsets() []float64 {
+func (p *problem) withoutSlightOffsets(f *fit) []float64 {
 	held := *f
 	held.unknowns = slices.Clone(f.unknowns)
 	for i, u := range held.unknowns {
-		if u.kind == offset && math.Abs(f.values[i]) < 2*u.spread {
-			held.unknowns[i].spread /= 100
+		if u.kind == offset && math.Abs(f.values[i]) < slightOffset*p.scales[u.sensor] {
+			held.unknowns[i].spread = 0.01 * offsetSpread * p.scales[u.sensor]
 		}
 	}
 	step, _ := held.solve()
@@ -182,17 +211,35 @@ func (p *problem) doubts(best *fit) []string {
 	for i, u := range best.unknowns {
 		value := best.values[i]
 		switch far := math.Abs(value) / u.spread; {
-		case u.kind == inertia && far > 0.5:
-			doubts = append(doubts, fmt.Sprintf("The log fits best with the pumps' inertia at %.2f times the file's.", math.Exp(value)))
-		case u.kind == gas && far > 0.5:
+		case u.kind == inertia && far > 1.5:
+			doubts = append(doubts, fmt.Sprintf("The log fits best with the pumps' inertia at %.2f times the file's. "+
+				"A stop that was logged early or late looks the same, so check the data sheet before you change it.", math.Exp(value)))
+		case u.kind == gas && far > 1:
 			doubts = append(doubts, fmt.Sprintf("The log fits best with the vessels' gas volume at %.2f times the file's.", math.Exp(value)))
-		case u.kind == offset && far > outlier:
-			doubts = append(doubts, fmt.Sprintf("%s seems to read %+.3g beyond the truth. Check its zero and its elevation.", p.name(u.sensor), value))
+		case u.kind == offset && math.Abs(value) > slightOffset*p.scales[u.sensor]:
+			v := p.model.Variables()[p.sensors[u.sensor]]
+			doubts = append(doubts, fmt.Sprintf("%s seems to be out by %+.2g%s, which the fit has allowed for. Check its zero and its "+
+				"elevation, and the levels in the file.", v.Name(), value, unitOf(v.Quantity)))
 		case u.kind == delay && far > outlier:
 			doubts = append(doubts, fmt.Sprintf("%s seems to be %+.2f s behind the inputs. Check its damping.", p.name(u.sensor), value))
 		}
 	}
 	return doubts
+}
+
+// unitOf is a quantity's SI unit, with a space before it.
+func unitOf(quantity string) string {
+	switch quantity {
+	case "flow", "spill":
+		return " m³/s"
+	case "velocity":
+		return " m/s"
+	case "gas_volume", "air_volume", "cavity_volume":
+		return " m³"
+	case "shaft_speed":
+		return ""
+	}
+	return " m"
 }
 
 // significant rounds to four figures.

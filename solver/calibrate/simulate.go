@@ -43,6 +43,7 @@ type problem struct {
 	*Recorder
 	given    [properties][]float64 // by pipe: the wave speed and the Darcy factor that the factors apply to
 	timeStep float64               // at the given wave speeds
+	progress func()
 	traces   []trace
 	measured []float64 // trace by trace
 	times    []float64 // like measured, from the start of the episode
@@ -132,6 +133,9 @@ func (p *problem) simulate(ctx context.Context, timeStep float64, settings ...se
 		})
 	}
 	_ = group.Wait() // A guess with no solution is only a bad guess.
+	for i := 0; p.progress != nil && i < len(settings); i++ {
+		p.progress()
+	}
 	return results
 }
 

@@ -1,6 +1,7 @@
 package calibrate
 
 import (
+	"math"
 	"slices"
 
 	"ariete/solver"
@@ -101,6 +102,13 @@ func (t *Tape) Note(readings []float64) {
 	t.times = append(t.times, t.duration)
 	for k, value := range readings {
 		t.readings[k] = append(t.readings[k], value)
+	}
+}
+
+// Erase takes back what was noted of one sensor.
+func (t *Tape) Erase(sensor int) {
+	for i := range t.readings[sensor] {
+		t.readings[sensor][i] = math.NaN()
 	}
 }
 

@@ -14,7 +14,7 @@ type drift struct {
 	provenFor          float64
 
 	matchedFor, strayedFor float64
-	side                   bool // of the latest departure
+	side, inSurge          bool // of the latest departure, and how the straying began
 	unrest                 unrest
 }
 
@@ -55,10 +55,20 @@ func (s *sensor) drifts(learnt factors, others []*sensor, dt float64) bool {
 	if s.quiet() && s.restless() && s.provenFor < 2*s.memory {
 		s.proof = 0 // what it agreed with was the flat top of a wave
 	}
-	// Straying is only noticed while the model is quiet, but once it has begun a transient does not excuse it.
-	straying := s.strayedFor > 0 && !s.unproven() && s.side == math.Signbit(s.departure(learnt))
-	if s.side = math.Signbit(s.departure(learnt)); !straying && (!s.quiet() || s.restless()) || s.stores {
-		s.strayedFor, s.matchedFor = 0, 0
+	// Straying begins while all is quiet, or else with a mismatch that friction has no part in. Once it has begun, a
+	// transient does not excuse it, but it must keep to one side for longer than a swing does.
+	calm, side := s.quiet() && !s.restless(), math.Signbit(s.departure(learnt))
+	straying := s.strayedFor > 0 && !s.unproven() && s.side == side
+	if s.side = side; !straying {
+		if s.inSurge = !calm; s.inSurge || !s.unproven() {
+			s.strayedFor = 0
+		}
+	}
+	if s.inSurge {
+		patience = 1.5 * s.memory
+	}
+	if s.stores || !straying && !calm && (s.Mismatch == "" || s.unproven() || s.proof < s.scale) {
+		s.matchedFor = 0
 		return false
 	}
 	if s.unproven() {

@@ -80,8 +80,8 @@ func (s *sensor) screen(raw float64, learnt factors, others []*sensor, dt float6
 		s.reject("spikes")
 	case stuck:
 		s.reject("is stuck at " + words.Value(s.quantity, raw))
-		if restore = &s.whenAlive; s.stillFor > 0 {
-			restore = &s.whenMoved
+		if restore = &s.whenAlive; s.unchangedFor < spikeLength {
+			restore = &s.whenMoved // Its tapping is blocked, and its noise goes on.
 		}
 	case wasSound && s.drifts(learnt, others, dt):
 		s.reject(fmt.Sprintf("has drifted, or the plant has changed: it is %s from the model, which ageing cannot explain",

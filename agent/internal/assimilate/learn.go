@@ -142,8 +142,12 @@ func (l *learner) judge(live *solver.State, readings []Reading, dt float64) {
 	}
 	for k, s := range l.sensors {
 		if s.Correct && s.valid {
+			wasSound := s.Finding.Rejected == ""
 			if restore := s.screen(readings[k].Raw, shown, l.sensors, dt); restore != nil {
-				l.restore = new(*restore)
+				l.restore = new(l.vouched(*restore))
+			}
+			if wasSound && s.Finding.Rejected != "" {
+				l.tape.Erase(k)
 			}
 		}
 		if l.row[k] = math.NaN(); s.teaches() {
@@ -164,6 +168,16 @@ func (l *learner) judge(live *solver.State, readings []Reading, dt float64) {
 	if l.spoilt && l.tape.Duration() > l.longest {
 		l.begin(live)
 	}
+}
+
+// vouched is what a sound sensor has agreed with, or else the fallback.
+func (l *learner) vouched(fallback factors) factors {
+	for _, s := range l.sensors {
+		if s.believed() && s.proof > s.scale {
+			return s.trusted
+		}
+	}
+	return fallback
 }
 
 // steady says that neither the model nor any reading has been going anywhere. A model that starts in the middle of a
@@ -226,7 +240,6 @@ func (l *learner) work(live *solver.State) *solver.State {
 	}
 	target := model.NewState()
 	target.Carry(live)
-	l.spoilt = true // by the sensor's readings
 	return l.handOver(live, target)
 }
 

@@ -17,7 +17,7 @@ import (
 
 const (
 	defaultSize = 32
-	// fewest is the least size that Size gives. The extremes of fewer members do not span nine tenths of anything.
+	// fewest is the least size that Fit shrinks to. The extremes of fewer members do not span nine tenths of anything.
 	fewest = 12
 	// Sizes go in steps, so that the members, and with them the bands, do not change with every wobble of the load.
 	sizeStep = 4
@@ -52,29 +52,19 @@ func New(options Options) *Ensemble {
 	return &Ensemble{options: options}
 }
 
-// Most is the full size.
-func (e *Ensemble) Most() int { return e.options.Most }
-
-// Size is how many members fit in a budget of processor time, where one run of the prediction costs each.
-// It is 0 where too few fit to mean anything.
-func (e *Ensemble) Size(budget, each time.Duration) int {
-	fit := budget / max(each, 1)
-	switch {
-	case fit >= time.Duration(e.Most()):
-		return e.Most()
-	case fit < fewest:
-		return 0
-	}
-	return int(fit - fit%sizeStep)
-}
-
-// Fit is Size for a budget that is earned in every period. Where too few members fit, it lengthens the period, up to
-// longest, so that a slow box gives its probability less often rather than never.
+// Fit is how many members fit in the budget of processor time that is earned in a period, where one run of the
+// prediction costs each. Where too few fit to mean anything, it lengthens the period, so that a slow box gives its
+// probability less often rather than never. There are no members where even the longest period is too short.
 func (e *Ensemble) Fit(budget, each, period, longest time.Duration) (members int, pace time.Duration) {
-	if members = e.Size(budget, each); members > 0 || budget <= 0 {
-		return members, period
+	switch fit := budget / max(each, 1); {
+	case budget <= 0:
+		return 0, period
+	case fit >= time.Duration(e.options.Most):
+		return e.options.Most, period
+	case fit >= fewest:
+		return int(fit - fit%sizeStep), period
 	}
-	members = min(fewest, e.Most())
+	members = min(fewest, e.options.Most)
 	if stretched := float64(period) * float64(members) * float64(each) / float64(budget); stretched <= float64(longest) {
 		return members, time.Duration(stretched)
 	}

@@ -120,10 +120,14 @@ func TestAnUnfinishedRunGivesNoProbability(t *testing.T) {
 	}
 }
 
-func TestSizeFollowsTheBudget(t *testing.T) {
-	for _, c := range []struct{ most, budget, want int }{{0, 1000, 32}, {0, 23, 20}, {0, 11, 0}, {100, 1000, 100}, {5, 6, 5}, {0, -1, 0}} {
-		if got := ensemble.New(ensemble.Options{Most: c.most}).Size(time.Duration(c.budget)*time.Millisecond, time.Millisecond); got != c.want {
-			t.Errorf("%+v: got %d", c, got)
+func TestSizeAndPaceFollowTheBudget(t *testing.T) {
+	const each, period, longest = time.Millisecond, time.Second, 10 * time.Second
+	for _, c := range []struct{ most, budget, members, pace int }{
+		{0, 1000, 32, 1}, {0, 23, 20, 1}, {100, 1000, 100, 1}, {5, 6, 5, 1}, {0, 4, 12, 3}, {6, 3, 6, 2}, {0, 1, 0, 1}, {0, -1, 0, 1},
+	} {
+		members, pace := ensemble.New(ensemble.Options{Most: c.most}).Fit(time.Duration(c.budget)*each, each, period, longest)
+		if members != c.members || pace != time.Duration(c.pace)*period {
+			t.Errorf("%+v: got %d members every %v", c, members, pace)
 		}
 	}
 }
