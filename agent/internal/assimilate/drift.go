@@ -13,9 +13,9 @@ type drift struct {
 	trusted            factors
 	provenFor          float64
 
-	matchedFor, strayedFor float64
-	side, inSurge          bool // of the latest departure, and how the straying began
-	unrest                 unrest
+	matchedFor, strayedFor, failedFor float64
+	side, inSurge                     bool // of the latest departure, and how the straying began
+	unrest                            unrest
 }
 
 // unrest follows how far a value has lately risen, and how far it has fallen.
@@ -49,7 +49,7 @@ func (s *sensor) unproven() bool { return math.Abs(s.sensitivity) > 1.5*s.proof+
 
 // drifts tells a moving zero from friction by its pace, or by another sensor that sees the same friction.
 func (s *sensor) drifts(learnt factors, others []*sensor, dt float64) bool {
-	const matchShare, matchFor, soonest = 0.3, 2.0, 3.0
+	const matchShare, matchFor, soonest = 0.5, 2.0, 3.0
 	patience := max(soonest, 1.5*s.wave) // A surge turns back within this time.
 	s.provenFor += dt
 	if s.quiet() && s.restless() && s.provenFor < 2*s.memory {
@@ -76,8 +76,11 @@ func (s *sensor) drifts(learnt factors, others []*sensor, dt float64) bool {
 			s.trust(learnt)
 			s.proof, s.provenFor = math.Abs(s.sensitivity), 0
 		}
-		// Friction gets its chance first, which it has only with the model at rest.
-		return lasted(&s.strayedFor, s.Mismatch != "" && s.still() && s.gap > s.allowance(), dt) > patience+2*firstLook
+		// Friction gets its chance first, which comes soon with the model at rest.
+		if lasted(&s.strayedFor, s.Mismatch != "" && s.gap > s.allowance(), dt) > max(300, 4*s.memory) {
+			return true
+		}
+		return lasted(&s.failedFor, s.strayedFor > 0 && s.still(), dt) > patience+2*firstLook
 	}
 	approach(&s.trusted[friction], learnt[friction], dt, ageing)
 	if math.Abs(s.departure(learnt)) < matchShare*s.scale {
