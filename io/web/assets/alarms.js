@@ -83,6 +83,16 @@ function alarmRow(id, longest) {
   };
 }
 
+/**
+ * The few alarms that say most. One surge raises the same alarm on many pipes, which must not hide another kind.
+ * @param {Alarm[]} alarms by urgency
+ */
+function mostTelling(alarms) {
+  const firsts = alarms.filter((alarm) => alarm.active && alarms.find(({ kind }) => kind === alarm.kind) === alarm);
+  const chosen = [...new Set([...firsts, ...alarms])].slice(0, MOST_IN_BRIEF);
+  return alarms.filter((alarm) => chosen.includes(alarm));
+}
+
 /** A panel of the alarms that are active, shelved, or cleared and not yet acknowledged. */
 export class AlarmList {
   /** @type {Alarm[]} */
@@ -112,7 +122,7 @@ export class AlarmList {
   /** @param {Scene} scene */
   draw({ state }) {
     const all = byUrgency(state?.alarms ?? []);
-    this.#shown = this.#brief ? all.filter((alarm) => !alarm.shelved_until).slice(0, MOST_IN_BRIEF) : all;
+    this.#shown = this.#brief ? mostTelling(all.filter((alarm) => !alarm.shelved_until)) : all;
     this.#rows.show(this.#shown.map((alarm) => [alarm.id, alarm]));
     this.#all.hidden = this.#shown.filter((alarm) => !alarm.acknowledged).length < 2;
     const [left, shelved] = [all.length - this.#shown.length, all.filter((alarm) => alarm.shelved_until).length];

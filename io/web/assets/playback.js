@@ -50,8 +50,8 @@ export class Playback {
     });
     const changed = this.#places.pipes.includes(-1) && html("p", { class: "faint" }, "Some pipes of this event are no longer in the station file, and are not drawn.");
     this.element = html("div", { class: "plots", id: "playback" },
-      panel(`Event ${event.sequence}, ${dayAndTime(secondsOf(event.start))}: ${event.cause}`, [this.#profile.controls, download, close],
-        changed, this.#profile.chart.element, this.#player.element),
+      panel(`Event ${event.sequence}, ${dayAndTime(secondsOf(event.start))}`, [this.#profile.controls, download, close],
+        html("p", { class: "brief" }, event.cause), changed, this.#profile.chart.element, this.#player.element),
       this.#trends.element);
     this.#profile.picker.showPipe(event.lowest.pipe);
     this.#player.play();

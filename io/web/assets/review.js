@@ -173,7 +173,7 @@ export class ReviewView {
 
   /** @param {string} sequence */
   #eventRow(sequence) {
-    const [title, cause, figures] = [html("b"), html("p"), html("small")];
+    const [title, cause, figures] = [html("b"), html("p", { class: "brief" }), html("small")];
     /** @type {Scene} */
     let latest;
     const play = button("Play", () => attempt("Opening the event", this.#play(sequence, latest)));
@@ -187,7 +187,7 @@ export class ReviewView {
         latest = scene;
         element.classList.toggle("abnormal", alarms.length > 0);
         setText(title, `Event ${sequence}, ${dayAndTime(secondsOf(event.start))}`);
-        setText(cause, [event.cause, duration(event.duration), ...alarms].join(" · "));
+        setText(cause, [...alarms, duration(event.duration), event.cause].join(" · "));
         setText(figures, `Lowest ${amount(event.lowest.pressure, units.pressure)}, ${placeName(event.lowest, units)} · peak ${amount(event.highest.pressure, units.pressure)}${cavity}`);
       },
     };

@@ -44,7 +44,23 @@ function shorten(name) {
 }
 
 /** @param {Pin} pin */
-const widthOf = (pin) => Math.max(pin.state ? 46 : 30, textWidth(shorten(pin.name)) + 10);
+const widthOf = (pin) => Math.max(pin.state ? Math.max(46, textWidth(pin.state)) : 30, textWidth(shorten(pin.name)) + 10);
+
+/**
+ * Makes one symbol of the devices of a kind that stand at one place, such as a row of pumps.
+ * @param {Pin[]} pins
+ * @returns {Pin[]}
+ */
+function gathered(pins) {
+  return pins.flatMap((pin) => {
+    const row = pins.filter(({ x, kind }) => x === pin.x && kind === pin.kind);
+    if (row[0] !== pin) return [];
+    if (row.length === 1) return [pin];
+    const active = row.filter((other) => other.active).length;
+    const state = pin.state && `${active} ${pin.kind === "pump" ? "running" : "open"}`;
+    return [{ ...pin, name: `${row.length} ${pin.kind.replace("_", " ")}s`, state, active: active > 0 }];
+  });
+}
 
 /**
  * @param {Pin[]} pins
@@ -54,6 +70,7 @@ function fitting(pins, room) {
   const fits = () => pins.reduce((sum, pin) => sum + widthOf(pin), 0) <= room;
   for (const kind of EXPENDABLE) {
     if (!fits()) pins = pins.filter((pin) => pin.kind !== kind);
+    if (!fits()) pins = gathered(pins);
   }
   while (!fits() && pins.length > 1) pins = pins.filter((_, i) => i % 2 === 0);
   return pins;
