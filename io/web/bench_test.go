@@ -43,9 +43,9 @@ func BenchmarkTrend(b *testing.B) {
 		}
 	}
 	s, end := serve(b, Options{Station: station, History: history}), epoch.Add(seconds*time.Second)
-	for _, hours := range []time.Duration{1, 8, 24, 7 * 24, 30 * 24} {
+	for _, hours := range []int{1, 8, 24, 7 * 24, 30 * 24} {
 		route := fmt.Sprintf("trends?variable=vapour_margin&variable=header.pressure&points=1200&from=%s&to=%s",
-			end.Add(-hours*time.Hour).Format(time.RFC3339), end.Format(time.RFC3339))
+			end.Add(-time.Duration(hours)*time.Hour).Format(time.RFC3339), end.Format(time.RFC3339))
 		b.Run(fmt.Sprintf("%dh", hours), func(b *testing.B) {
 			var points int
 			for b.Loop() {
@@ -76,7 +76,9 @@ func BenchmarkClients(b *testing.B) {
 				}
 			}}))
 			running.Go(func() { _ = watcher.Run(ctx) })
-			running.Go(func() { every(ctx, 100*time.Millisecond, func() { watcher.Offer(stroking(station, clock.Elapsed())...) }) })
+			running.Go(func() {
+				every(ctx, 100*time.Millisecond, func() { watcher.Offer(stroking(station, clock.Elapsed())...) })
+			})
 			s := serve(b, Options{Station: station, Agent: watcher, History: history})
 			var states atomic.Int64
 			for range clients {

@@ -27,7 +27,7 @@ type subscription struct {
 
 func (s *site) subscribe() subscription {
 	s.t.Helper()
-	response, err := s.client.Get(s.URL() + "api/v1/stream") //nolint:bodyclose // it is closed with the test
+	response, err := s.client.Get(s.URL() + "api/v1/stream")
 	if err != nil {
 		s.t.Fatal(err)
 	}

@@ -63,7 +63,7 @@ func TestAFastClosureInTheDemo(t *testing.T) {
 	b.click("[data-control=close-fast]")
 	b.until("seen['At or near vapour pressure']")
 	seen := evaluate[map[string]int64](b, "seen")
-	warning := float64(seen["At or near vapour pressure"] - seen["Vapour pressure is forecast"]) / 1000
+	warning := float64(seen["At or near vapour pressure"]-seen["Vapour pressure is forecast"]) / 1000
 	t.Logf("the warning stood %.1f s before the vapour", warning)
 	if seen["Vapour pressure is forecast"] == 0 || seen["advice"] == 0 || warning < 3 || seen["advice"] >= seen["At or near vapour pressure"] {
 		t.Errorf("the page showed, by ms: %v", seen)
