@@ -72,7 +72,7 @@ func (j *judge) pressures() {
 	for i, pipe := range j.pipes {
 		for _, kind := range [...]AlarmKind{Vapour, Overpressure, LowPressure} {
 			// One surge passes a limit again and again, and is still one alarm.
-			if key := keyOf(kind, pipe.Name); !j.standing[key] && !(j.book.Active(key) && j.predictor.foresees(kind, i)) {
+			if key := keyOf(kind, pipe.Name); !j.standing[key] && (!j.book.Active(key) || !j.predictor.foresees(kind, i)) {
 				j.normal(key)
 			}
 		}

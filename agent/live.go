@@ -3,7 +3,6 @@ package agent
 import (
 	"fmt"
 	"math"
-	"slices"
 	"time"
 
 	"ariete/agent/internal/words"
@@ -203,40 +202,6 @@ func (l *live) start() {
 	l.rest.disturb()
 	l.observe()
 	l.endStretch()
-}
-
-// refine settles the model again while nothing has moved since it started. It started from single noisy samples,
-// and a tank would carry their error for many minutes.
-func (l *live) refine() {
-	if l.refinements != nil && (l.events.detector.Causes() != nil || l.events.detector.Open()) {
-		l.refinements = nil
-	}
-	if len(l.refinements) == 0 || l.at < l.refinements[0] {
-		return
-	}
-	l.refinements = l.refinements[1:]
-	if _, moving := l.tracker.Course(l.at, l.state); moving || l.sight.Blind {
-		return
-	}
-	settled := l.predictor.copies.Of(l.state)
-	defer l.predictor.copies.Return(settled)
-	if settled.Settle() != nil {
-		return
-	}
-	places := len(l.state.Model().Places())
-	before, change := make([]float64, places), make([]float64, places)
-	l.state.Heads(before)
-	settled.Heads(change)
-	for i := range change {
-		change[i] -= before[i]
-	}
-	const diesAway = 0.5 // m: without a tank, so small an error is gone in a few round trips
-	if len(l.config.Model.Storages()) == 0 && !slices.ContainsFunc(change, func(by float64) bool { return math.Abs(by) > diesAway }) {
-		return
-	}
-	l.state.CopyFrom(settled)
-	l.events.detector.Rebase(change)
-	l.sensors.estimator.Interrupt()
 }
 
 // observe takes in the state as it now is.

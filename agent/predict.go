@@ -227,7 +227,7 @@ func (p *predictor) start(ctx context.Context, s *subject) {
 
 // announceable says whether a forecast's breach is sure enough, or near enough, for an alarm.
 func (p *predictor) announceable(r *result, breach float64) bool {
-	return r.plan.Firm() || r.from+breach-p.now.Seconds() < imminent
+	return r.plan.Firm() || r.plan.Plain() && r.from+breach-p.now.Seconds() < imminent
 }
 
 // assess runs a subject's ensemble when it is due and something has changed.

@@ -127,3 +127,40 @@ func TestInstrumentsWithQuirks(t *testing.T) {
 		})
 	}
 }
+
+func TestStrayReadingsAtRestRaiseNothing(t *testing.T) {
+	for _, variable := range []string{"V1.position", "P1.speed"} {
+		for _, by := range []float64{-0.04, -0.1, -0.2, 0.1} {
+			station := riverLift(t, valveWith("position: 0.25")...)
+			tr := newTrial(t, station, plant.Options{Refine: 1, Noise: 2})
+			w := (&watch{}).replay(t, station, spoil(station, tr.Samples(25*time.Second), variable, 10, 10.25, func(s *agent.Sample) bool {
+				s.Value = math.Round(4*s.Value)/4 + by
+				return true
+			}))
+			if len(w.alarms)+len(w.events) > 0 {
+				t.Errorf("%s off by %g:\n%s", variable, by, w.story())
+			}
+		}
+	}
+}
+
+func TestANoisyFlowMeterRaisesNothingFromItsFirstSample(t *testing.T) {
+	const line = `
+version: 1
+station: metered
+reservoirs: {lake: {level: 40, elevation: 0}}
+junctions: {works: {elevation: 0, demand: 300 L/s}}
+pipes: {line: {from: lake, to: works, length: 600, diameter: 500 mm, wave_speed: 1000, friction_factor: 0.02, rating: 8 bar}}
+signals: {works.demand: {unit: L/s}}
+`
+	for seed := range uint64(20) {
+		station := stationFrom(t, line)
+		station.Agent.Forecast.Horizon = 20 * time.Second
+		// A noise of 1.2 % is 1.9 m of Joukowsky head, and may pass an event's threshold of 3 m. Half of it must not.
+		noise := float64(2 + seed%2*2)
+		tr := newTrial(t, station, plant.Options{Seed: seed, Refine: 1, Noise: noise})
+		if w := (&watch{}).replay(t, station, tr.Samples(20*time.Second)); len(w.alarms) > 0 || noise == 2 && len(w.events) > 0 {
+			t.Errorf("seed %d:\n%s", seed, w.story())
+		}
+	}
+}

@@ -116,7 +116,7 @@ func (p *Plant) Advance(until time.Duration) error {
 		}
 		if now := p.Time(); now >= p.nextRefresh {
 			p.refresh()
-			p.nextRefresh += ((now-p.nextRefresh)/p.options.Refresh + 1) * p.options.Refresh
+			p.nextRefresh = now + p.options.Refresh - (now-p.nextRefresh)%p.options.Refresh
 		}
 		if p.options.OnStep != nil {
 			p.options.OnStep(p)

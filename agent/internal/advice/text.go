@@ -29,7 +29,7 @@ func (a Answer) Text(now float64) string {
 	}
 	var names []string
 	for _, m := range a.Movements {
-		names = append(names, m.Element)
+		names = append(names, m.Subject())
 	}
 	subject, slower := words.List(names), ""
 	switch {

@@ -70,7 +70,7 @@ func (b *boundary) plan(plan *Plan, from float64, state *solver.State) {
 	h := b.heading(from, state)
 	plan.Actions = append(plan.Actions, solver.Action{Variable: b.Name(), Law: continued(b.signal, from, h)})
 	if h.basis != atRest {
-		plan.Movements = append(plan.Movements, describe(b.Variable, h, b.signal.raw, b.signal.least()))
+		plan.Movements = append(plan.Movements, describe(b.Variable, h, b.signal.raw, b.signal))
 	}
 }
 

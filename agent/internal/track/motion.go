@@ -8,6 +8,8 @@ const (
 	firmDoubt = 0.045
 	firmSpan  = 0.7
 	firmAfter = 4.0
+	// plainTravel is the share of a full movement that no noise explains.
+	plainTravel = 0.05
 	// newPace is the change of rate, as a share, after which a movement must prove itself again.
 	newPace = 0.3
 )
@@ -17,6 +19,7 @@ type motion struct {
 	rate   float64 // per second; 0 at rest
 	origin point   // where the movement began
 	firm   bool
+	plain  bool    // it has gone too far, in too many steps, to be a stray reading
 	paced  float64 // since when it has kept its pace
 }
 
@@ -54,6 +57,7 @@ func (j *joiner) judge(timing float64) {
 		j.rate = fit.slope // a rate that is well known is not given up for a rough one that agrees with it
 	}
 	j.firm = j.firm || sure || goesOn && newest.t-j.paced >= firmAfter
+	j.plain = j.plain || goesOn && j.repeats == 0 && math.Abs(newest.v-j.origin.v) > max(plainTravel*j.scale, j.least())
 }
 
 // significant says that the fit shows a movement. It takes half as much to go on moving as to start.

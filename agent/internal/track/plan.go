@@ -3,6 +3,7 @@ package track
 import (
 	"fmt"
 	"math"
+	"slices"
 	"strings"
 
 	"ariete/agent/internal/words"
@@ -16,12 +17,14 @@ type Movement struct {
 	Rate float64
 	// From is where it began, Reached where it has got to, and Goal where it is taken to end.
 	From, Reached, Goal float64
-	// least is the smallest movement that is worth a word.
-	least float64
+	// least is the smallest movement that is worth a word, and scale a full one.
+	least, scale float64
 	// Since is when it began, on the tracker's clock.
 	Since float64
 	// Firm says that it has lasted, and that its rate is well known.
 	Firm bool
+	// plain says that it is a movement beyond doubt, whatever its rate.
+	plain bool
 	// Assumes says what a forecast takes it to do, Condition follows an "if", and Doing names it.
 	Assumes, Condition, Doing string
 }
@@ -35,6 +38,19 @@ func (m Movement) Deed() string {
 		return ""
 	}
 	return fmt.Sprintf("%s from %s to %s", m.Doing, words.Value(m.Quantity, m.From), words.Value(m.Quantity, m.Reached))
+}
+
+// Real says that it cannot be the noise of a signal, however little is known of that yet.
+func (m Movement) Real() bool {
+	return m.Firm && m.Deed() != "" || math.Abs(m.Reached-m.From) > plainTravel*m.scale
+}
+
+// Subject is what moves, as a sentence names it.
+func (m Movement) Subject() string {
+	if m.Quantity == "level" || m.Quantity == "demand" {
+		return "the " + m.Quantity + " at " + m.Element
+	}
+	return m.Element
 }
 
 // Variable is the input that moves.
@@ -59,14 +75,15 @@ func (p Plan) Assumes() string {
 	return strings.Join(parts, "; ") + "; all else stays as it is."
 }
 
-// Firm says that every movement is, but for a level's, which is too slow to decide anything.
+// Firm says that every movement is, but for those too slow to decide anything.
 func (p Plan) Firm() bool {
-	for _, m := range p.Movements {
-		if !m.Firm && m.Quantity != "level" {
-			return false
-		}
-	}
-	return true
+	const slow = 10.0 // s to make the least movement
+	return !slices.ContainsFunc(p.Movements, func(m Movement) bool { return !m.Firm && math.Abs(m.Rate)*slow > m.least })
+}
+
+// Plain says that something moves beyond doubt, though its rate may not be firm yet.
+func (p Plan) Plain() bool {
+	return slices.ContainsFunc(p.Movements, func(m Movement) bool { return m.plain || m.Firm && m.Deed() != "" })
 }
 
 // heading is where an input is going, without the words.
@@ -94,12 +111,15 @@ type Course uint64
 
 func (c *Course) add(h heading) {
 	const prime = 1099511628211
-	word := uint64(h.basis) << 2
+	word := uint64(h.basis) << 3
 	if h.rate > 0 {
 		word |= 1
 	}
 	if h.firm {
 		word |= 2
+	}
+	if h.plain && !h.firm {
+		word |= 4
 	}
 	if h.basis == itsTarget {
 		word += math.Float64bits(math.Round(h.goal*50)) << 1
@@ -122,22 +142,22 @@ func verbs(quantity string, rate float64) string {
 	return pair[1]
 }
 
-// describe puts a heading in words. value is where the input has got to.
-func describe(v solver.Variable, h heading, value, least float64) Movement {
+// describe puts a heading in words. value is where the input has got to, and of the signal, if any, that measures it.
+func describe(v solver.Variable, h heading, value float64, of *signal) Movement {
 	m := Movement{
-		Element: v.Element, Quantity: v.Quantity, Rate: h.rate, From: h.origin.v, Reached: value, Goal: h.goal, least: least,
-		Since: h.origin.t, Firm: h.firm,
+		Element: v.Element, Quantity: v.Quantity, Rate: h.rate, From: h.origin.v, Reached: value, Goal: h.goal, least: material, scale: 1,
+		Since: h.origin.t, Firm: h.firm, plain: h.plain,
 	}
-	subject, verb := v.Element, verbs(v.Quantity, h.rate)
-	if v.Quantity == "level" || v.Quantity == "demand" {
-		subject = "the " + v.Quantity + " at " + v.Element
+	if of != nil {
+		m.least, m.scale = of.least(), of.scale
 	}
+	subject, verb := m.Subject(), verbs(v.Quantity, h.rate)
 	m.Condition, m.Doing = subject+" keeps "+verb, subject+" "+verb
 	rate, goal := words.Rate(v.Quantity, h.rate), words.Value(v.Quantity, h.goal)
-	switch {
-	case h.basis == itsTarget:
+	switch h.basis {
+	case itsTarget:
 		m.Assumes = fmt.Sprintf("%s at %s to its target of %s", m.Condition, rate, goal)
-	case h.basis == strokeTime:
+	case strokeTime:
 		m.Assumes = fmt.Sprintf("%s to %s at %s, by its stroke time", m.Condition, goal, rate)
 	default:
 		m.Assumes = fmt.Sprintf("%s at %s to %s", m.Condition, rate, goal)

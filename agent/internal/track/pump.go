@@ -142,13 +142,13 @@ func (p *pump) plan(plan *Plan, from float64, state *solver.State) {
 	plan.Actions = append(plan.Actions, solver.Action{Variable: p.running.Name(), Law: p.power(speeds, from, state)})
 
 	m := Movement{Element: p.Element, Quantity: "running", Since: h.origin.t, Firm: true}
-	switch {
-	case h.basis == tripping:
+	switch h.basis {
+	case tripping:
 		m.Assumes, m.Condition, m.Doing = p.Element+" coasts down without power", p.Element+" coasts down", p.Element+" stopping"
-	case h.basis == starting:
+	case starting:
 		m.Assumes, m.Condition, m.Doing = p.Element+" runs up to speed", p.Element+" runs up", p.Element+" starting"
 	default:
-		m = describe(p.Variable, h, p.speed.raw, p.speed.least())
+		m = describe(p.Variable, h, p.speed.raw, p.speed)
 	}
 	plan.Movements = append(plan.Movements, m)
 }

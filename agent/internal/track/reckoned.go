@@ -121,7 +121,7 @@ func (r *reckoned) heading(from float64, _ *solver.State) heading {
 func (r *reckoned) plan(plan *Plan, from float64, state *solver.State) {
 	if h := r.heading(from, state); h.basis != atRest {
 		plan.Actions = append(plan.Actions, solver.Action{Variable: r.Name(), Law: r.path.ahead(from)})
-		plan.Movements = append(plan.Movements, describe(r.Variable, h, h.goal, material))
+		plan.Movements = append(plan.Movements, describe(r.Variable, h, h.goal, nil))
 	}
 }
 

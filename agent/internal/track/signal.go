@@ -160,14 +160,16 @@ func (s *signal) weigh(t, v float64) {
 	if s.doubt != nil {
 		switch {
 		case math.Abs(v-s.raw) < math.Abs(s.doubt.v-s.raw)/4:
-			s.notice = fmt.Sprintf("a jump from %s to %s and straight back", s.say(s.raw), s.say(s.doubt.v))
-			s.doubt, s.noticeAt = nil, t
+			if math.Abs(s.doubt.v-s.raw) > s.doubtful {
+				s.notice, s.noticeAt = fmt.Sprintf("a jump from %s to %s and straight back", s.say(s.raw), s.say(s.doubt.v)), t
+			}
+			s.doubt = nil
 		case v == s.doubt.v && t-s.doubt.t < min(s.refresh()+s.poll/2, longestDoubt):
 			return
 		default:
 			s.believe()
 		}
-	} else if change := v - s.raw; s.doubtful > 0 && math.Abs(change) > s.doubtful && s.stride/change < 0.4 {
+	} else if change := v - s.raw; s.doubtful > 0 && math.Abs(change) > s.stray() && s.stride/change < 0.4 {
 		s.doubt = &point{t, v}
 		return
 	}
@@ -175,12 +177,20 @@ func (s *signal) weigh(t, v float64) {
 	s.joined = t
 }
 
+// stray is the least change out of the blue that is held back.
+func (s *signal) stray() float64 {
+	if s.rate != 0 {
+		return s.doubtful
+	}
+	return min(max(s.doubtful/8, 8*math.Sqrt(s.noise), 2.5*s.resolution), s.doubtful)
+}
+
 // believe lets a doubted change through, with its own time.
 func (s *signal) believe() {
 	if s.doubt == nil {
 		return
 	}
-	if d := *s.doubt; s.falls && d.v < s.raw {
+	if d := *s.doubt; s.falls && d.v < s.raw-s.doubtful {
 		s.jump(d.t, d.v)
 	} else {
 		s.join(s.joined, d.t, d.v)

@@ -45,7 +45,7 @@ func (v *valve) heading(float64, *solver.State) heading {
 		return heading{}
 	}
 	rate := math.Copysign(1/v.strokeTime, left)
-	return heading{motion{rate: rate, origin: point{s.heard, s.raw}}, target.latest, strokeTime}
+	return heading{motion{rate: rate, origin: point{s.heard, s.raw}, plain: true}, target.latest, strokeTime}
 }
 
 func (v *valve) plan(plan *Plan, from float64, state *solver.State) {
@@ -55,7 +55,7 @@ func (v *valve) plan(plan *Plan, from float64, state *solver.State) {
 	h := v.heading(from, state)
 	plan.Actions = append(plan.Actions, solver.Action{Variable: v.Name(), Law: continued(v.position, from, h)})
 	if h.basis != atRest {
-		plan.Movements = append(plan.Movements, describe(v.Variable, h, v.position.raw, v.position.least()))
+		plan.Movements = append(plan.Movements, describe(v.Variable, h, v.position.raw, v.position))
 	}
 }
 
