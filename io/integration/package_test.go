@@ -113,7 +113,16 @@ func TestPackageInstallsUpgradesAndPurges(t *testing.T) {
 			}
 		}
 	}
+	link := in("etc/ariete/data")
+	if target, err := os.Readlink(link); target != "/var/lib/ariete" {
+		t.Errorf("the default storage folder leads to %q (%v)", target, err)
+	}
+	must(t, os.Remove(link))
+	must(t, os.Symlink("/mnt/ssd", link))
 	install("1.0.1")
+	if target, _ := os.Readlink(link); target != "/mnt/ssd" {
+		t.Errorf("an upgrade moved the storage folder to %q", target)
+	}
 	check("an upgrade", kept)
 	dpkg("--remove", "ariete")
 	check("removal", kept)
