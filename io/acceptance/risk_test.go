@@ -59,6 +59,13 @@ func (tr *trial) run(t testing.TB, duration float64) *trial {
 	return tr
 }
 
+// withVessel is the example rising main, with no sensor to say how much gas its vessel holds.
+func withVessel(t testing.TB) *config.Station {
+	c := instrumentedNamed(t, "a vessel, and a pump that stops and starts")
+	c.sensors = nil
+	return c.station(t, "")
+}
+
 func inBand(value float64, band [3]float64) bool { return band[0] <= value && value <= band[2] }
 
 var (
@@ -72,15 +79,13 @@ func TestTheBandsHoldNineInTenPlants(t *testing.T) {
 	if testing.Short() {
 		t.Skip("it simulates hundreds of plants")
 	}
-	vessel := instrumentedNamed(t, "a vessel, and a pump that stops and starts")
-	vessel.sensors = nil
 	for name, c := range map[string]struct {
 		station  *config.Station
 		scenario solver.Scenario
 	}{
 		"one pump of two trips":           {comparing(t), oneTrips},
 		"a valve all but shuts":           {comparing(t), marginal},
-		"the power fails behind a vessel": {vessel.station(t, ""), powerFails},
+		"the power fails behind a vessel": {withVessel(t), powerFails},
 	} {
 		t.Run(name, func(t *testing.T) {
 			t.Parallel()
@@ -109,17 +114,17 @@ func TestTheBandsHoldNineInTenPlants(t *testing.T) {
 	}
 }
 
-// BenchmarkForecastBands holds the band of a forecast that is made early in a pump's run-down, from a PLC's samples and with
+// BenchmarkForecastBands holds the band of a forecast that is made just after a power failure, from a PLC's samples and with
 // the file's values, against what then happens to each plant. Run it with -benchtime 200x.
 func BenchmarkForecastBands(b *testing.B) {
-	const asked, horizon = 8, 60
+	const asked, horizon = 9, 60
 	var seed uint64
 	var uncapped, low, high float64
 	for b.Loop() {
 		seed++
-		station := riverLift(b)
-		station.Agent.Forecast.Ensemble, station.Agent.Forecast.Every = 0, 2*time.Second
-		tr := newTrial(b, station, plant.Options{Seed: seed, Perturb: drawn(station, seed)}, ramp("P2.speed", 2, 30, 0))
+		station := withVessel(b)
+		station.Agent.Forecast.Ensemble, station.Agent.Forecast.Horizon = 0, horizon*time.Second
+		tr := newTrial(b, station, plant.Options{Seed: seed, Perturb: drawn(station, seed)}, switchAt("P1.running", 6, 0), switchAt("P2.running", 6, 0))
 		bands := (&watch{}).replay(b, station, tr.Samples(seconds(asked))).forecastAt(asked).Bands
 		if bands == nil {
 			b.Fatal("the forecast has no bands")
