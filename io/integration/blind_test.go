@@ -26,6 +26,7 @@ func untilQuality(messages *testbed.Subscription, quality agent.Quality, action 
 
 // While the PLC is silent the valve goes to 20 % and a pump stops. Taken as a step, that would be a violent surge.
 func TestASilentPLC(t *testing.T) {
+	t.Parallel()
 	for _, transport := range []string{"tcp", "rtu"} {
 		t.Run(transport, func(t *testing.T) {
 			t.Parallel()
@@ -76,6 +77,7 @@ func TestASilentPLC(t *testing.T) {
 }
 
 func TestAStalledAgentSaysHowItRecovered(t *testing.T) {
+	t.Parallel()
 	for recovery, stall := range map[string]time.Duration{"catching up": 2500 * time.Millisecond, "afresh": 35 * time.Second} {
 		t.Run(recovery, func(t *testing.T) {
 			t.Parallel()

@@ -22,6 +22,7 @@ import (
 
 // The closure of the reference log fast-closure.csv, in which vapour comes after 18.75 s and the header's head peaks at 305.5 m.
 func TestTheWholeChain(t *testing.T) {
+	t.Parallel()
 	broker, db := testbed.Mosquitto(t), testbed.InfluxDB(t)
 	messages := broker.Subscribe("ariete/#")
 	s := newSite(t, linksTo(broker, db), "every: 500 ms}", "every: 500 ms, contingencies: [power-failure]}")

@@ -13,6 +13,7 @@ import (
 
 // A limit on the size of the agent's files makes every write fail, as on a card that is full or worn out.
 func TestADiskThatFailsStopsNoWarning(t *testing.T) {
+	t.Parallel()
 	broker, db := testbed.Mosquitto(t), testbed.InfluxDB(t)
 	messages := broker.Subscribe("ariete/#")
 	s := newSite(t, linksTo(broker, db))

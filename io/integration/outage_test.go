@@ -17,6 +17,7 @@ import (
 )
 
 func TestServersFailInTheMiddleOfASurge(t *testing.T) {
+	t.Parallel()
 	broker, db := testbed.Mosquitto(t), testbed.InfluxDB(t)
 	messages := broker.Subscribe("ariete/#")
 	s := newSite(t, linksTo(broker, db)+"publish: {every: 200 ms}\n")

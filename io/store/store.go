@@ -18,6 +18,7 @@ import (
 	"errors"
 	"log/slog"
 	"maps"
+	"reflect"
 	"slices"
 	"sync"
 	"time"
@@ -152,8 +153,8 @@ func (s *Store) lastChanges(position int64) []agent.Alarm {
 func (s *Store) Now(now agent.Now) {
 	s.mu.Lock()
 	defer s.mu.Unlock()
-	if now.Learnt != nil {
-		s.state.Learnt = now.Learnt
+	if now.Learnt != nil && !reflect.DeepEqual(now.Learnt, s.state.Learnt) {
+		s.state.Learnt, s.urgent = now.Learnt, true // it may be months before a transient teaches the same again
 	}
 	s.add(Readings, row{kind: kindNow, time: nanoseconds(now.Time), body: encodeNow(&s.names, now)})
 	s.nudge()

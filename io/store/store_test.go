@@ -12,6 +12,7 @@ import (
 	"time"
 
 	"ariete/agent"
+	"ariete/io/internal/testbed"
 )
 
 func TestRecordsComeBackAsTheyWent(t *testing.T) {
@@ -145,13 +146,33 @@ func TestWhatIsGivenSurvivesACrash(t *testing.T) {
 	q := s.Queue("test", Journal)
 	s.Alarm(alarm(1, "vapour.main", true))
 	must(q.Next(t.Context(), 1))
-	crashed := t.TempDir() // the files as a crash would leave them
+	if got := sequences(take(t, crashCopy(t, s).Queue("test", Journal))); !slices.Equal(got, []uint64{1}) {
+		t.Errorf("after the crash the queue holds %v", got)
+	}
+}
+
+func TestWhatWasJustLearntSurvivesACrash(t *testing.T) {
+	s := open(t, Options{})
+	now := pressure(epoch, 85, 0)
+	now.Learnt = &agent.Learnt{WaveSpeed: 0.88, Friction: 1.31}
+	s.Now(now)
+	testbed.Eventually(t, time.Minute, "the record is committed", func() bool {
+		s.mu.Lock()
+		defer s.mu.Unlock()
+		return len(s.lanes[Readings].waiting) == 0
+	})
+	if got := crashCopy(t, s).Memory().Learnt; !reflect.DeepEqual(got, now.Learnt) {
+		t.Errorf("after the crash it has learnt %+v", got)
+	}
+}
+
+// crashCopy opens a store's files as a crash would leave them.
+func crashCopy(t *testing.T, s *Store) *Store {
+	crashed := t.TempDir()
 	for _, suffix := range []string{"", "-wal"} {
 		check(os.WriteFile(filepath.Join(crashed, fileName+suffix), must(os.ReadFile(filepath.Join(s.options.Dir, fileName+suffix))), 0o600))
 	}
-	if got := sequences(take(t, open(t, Options{Dir: crashed}).Queue("test", Journal))); !slices.Equal(got, []uint64{1}) {
-		t.Errorf("after the crash the queue holds %v", got)
-	}
+	return open(t, Options{Dir: crashed})
 }
 
 func TestTrendsAreCommittedUnasked(t *testing.T) {

@@ -13,7 +13,7 @@ import (
 const (
 	// commitEvery is a little under a second, so that records a second apart are each committed as they come.
 	commitEvery = 900 * time.Millisecond
-	// stateEvery paces the saving of what costs little to lose: a repeat of trends to InfluxDB, a minute's learning.
+	// stateEvery paces the saving of what costs little to lose: a repeat of trends to InfluxDB.
 	stateEvery = time.Minute
 	// stallGrace is how long an alarm waits for the disk before it is announced all the same.
 	stallGrace = 2 * time.Second
