@@ -24,6 +24,7 @@ type events struct {
 	row      []float64
 	notedAt  time.Duration
 	noted    track.Course // whose movements were last noted
+	worst    Quality      // during the open event
 	moving   []track.Movement
 	lately   map[string]lateMovement // by its condition
 }
@@ -112,13 +113,22 @@ func (e *events) tick() {
 		e.note(e.tracker.Plan(e.live.at, e.live.state).Movements)
 	}
 	if !e.detector.Open() {
+		e.worst = Good
 		return
 	}
+	e.worst = worse(e.worst, e.quality)
 	for _, alarm := range *e.alarms.Load() {
 		if atRisk(alarm) && alarm.Kind != VapourContingency && alarm.Kind != OverpressureContingency {
 			e.detector.Alarm(string(alarm.Kind))
 		}
 	}
+}
+
+func worse(a, b Quality) Quality {
+	if b == Blind || b == Degraded && a != Blind {
+		return b
+	}
+	return a
 }
 
 // note tells the detector of the movements under way, and of how those that have just ended came out.
@@ -161,6 +171,7 @@ func (e *events) emit(summary *event.Summary) {
 		Duration: summary.End - summary.Start, Cause: words.List(summary.Causes), CavityVolume: summary.CavityVolume,
 		Alarms: []AlarmKind{}, Waveform: e.waveform(summary.Waveform),
 	}
+	record.Quality = worse(record.Quality, e.worst)
 	if record.Cause == "" {
 		record.Cause = "no movement was seen"
 		if summary.Sensor >= 0 {

@@ -85,7 +85,7 @@ func follow(t *testing.T, station *config.Station, tr *trial, variable string, o
 }
 
 func TestWhereNothingHelpsTheAdviceSaysSo(t *testing.T) {
-	w := replayLog(t, riverLift(t), columns(t, "power-failure"))
+	w := plainReplay(t, "power-failure")
 	advice := w.forecastAt(11.5).Advice
 	if advice == nil || advice.HoldIsSafe || advice.SafeRate != nil || !strings.HasPrefix(advice.Text, "Nothing that is moving can be held") {
 		t.Errorf("%+v", advice)

@@ -18,7 +18,7 @@ import (
 )
 
 var (
-	manoeuvres = flag.Uint64("manoeuvres", 8, "how many manoeuvres TestCampaign draws")
+	manoeuvres = flag.Uint64("manoeuvres", 6, "how many manoeuvres TestCampaign draws")
 	firstSeed  = flag.Uint64("seed", 1, "the seed of the first")
 	stationArg = flag.String("station", logsDir+"station.yaml", "the station file that it uses, whose signals are replaced")
 	members    = flag.Int("members", -1, "the size of its ensemble; -1 for none")

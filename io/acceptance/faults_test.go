@@ -165,6 +165,7 @@ func TestASensorRaisesAnAlarmWhateverTheModelSays(t *testing.T) {
 
 func TestALogWithFewRowsOrALongHoleIsReplayed(t *testing.T) {
 	station := riverLift(t)
+	station.Agent.Forecast.Every = 10 * time.Second
 	log := columns(t, "soft-stop")
 	for name, column := range log {
 		log[name] = nil
@@ -204,5 +205,15 @@ func TestANoisyFirstSampleLeavesNoErrorInATank(t *testing.T) {
 		if miss := w.at("tower-1.level", 10) - tr.values["tower-1.level"][0]; math.Abs(miss) > 0.15 || len(w.alarms)+len(w.events) > 0 {
 			t.Errorf("seed %d: %.2f m out\n%s", seed, miss, w.story())
 		}
+	}
+}
+
+func TestAnEventCarriesTheWorstQualityThatItWentThrough(t *testing.T) {
+	station := riverLift(t)
+	station.Agent.Forecast.Every = 10 * time.Second
+	tr := newTrial(t, station, plant.Options{Refine: 1}, switchAt("P2.running", 5, 0))
+	w := (&watch{}).replay(t, station, spoil(station, tr.Samples(40*time.Second), "V1", 10, 20, silence))
+	if len(w.events) != 1 || w.events[0].Quality != agent.Blind || w.nowAt(40).Quality == agent.Blind {
+		t.Errorf("%s at the end:\n%s", w.nowAt(40).Quality, w.story())
 	}
 }

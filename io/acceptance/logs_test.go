@@ -60,10 +60,21 @@ func replayLog(t testing.TB, station *config.Station, log map[string][]float64) 
 	return w.replay(t, station, inOrder(samplesOf(station, log)))
 }
 
+var replayed = map[string]*watch{}
+
+// plainReplay is a log on its own station. Several tests look at each, and none may change it.
+func plainReplay(t testing.TB, name string) *watch {
+	t.Helper()
+	if replayed[name] == nil {
+		replayed[name] = replayLog(t, riverLift(t), columns(t, name))
+	}
+	return replayed[name]
+}
+
 func TestGentleLogsAreFollowed(t *testing.T) {
 	for _, name := range []string{"steady", "soft-stop", "throttle"} {
 		t.Run(name, func(t *testing.T) {
-			w, truth := replayLog(t, riverLift(t), columns(t, name)), columns(t, name+".true")
+			w, truth := plainReplay(t, name), columns(t, name+".true")
 			for _, variable := range []string{"header.head", "crest.pressure"} {
 				rms := w.rms(variable, truth["time"], truth[variable])
 				t.Logf("%s: %.3f m rms", variable, rms)
@@ -117,7 +128,7 @@ func TestSurgesAreFollowed(t *testing.T) {
 
 func TestFastClosureIsForetold(t *testing.T) {
 	const began, vapour = 10, 28.75
-	w := replayLog(t, riverLift(t), columns(t, "fast-closure"))
+	w := plainReplay(t, "fast-closure")
 	warning := w.once(t, "raised", "vapour_forecast.main")
 	if lead := vapour - warning.Clock.Seconds(); lead < 15 || !strings.Contains(warning.Message, "if V1 keeps closing. Hold V1") {
 		t.Errorf("%.1f s ahead: %s", lead, warning.Message)
@@ -141,7 +152,7 @@ func TestFastClosureIsForetold(t *testing.T) {
 
 func TestWarningClearsWhenTheValveStops(t *testing.T) {
 	const stopped = 34
-	w := replayLog(t, riverLift(t), columns(t, "throttle"))
+	w := plainReplay(t, "throttle")
 	w.once(t, "raised", "vapour_forecast.main")
 	for _, raised := range w.changes("raised", "") {
 		after := w.once(t, "cleared", raised.ID).Clock.Seconds() - stopped
@@ -184,7 +195,7 @@ func TestEachTransientIsOneEvent(t *testing.T) {
 		"power-failure": "P1 stopping and P2 stopping",
 	} {
 		t.Run(name, func(t *testing.T) {
-			w := replayLog(t, riverLift(t), columns(t, name))
+			w := plainReplay(t, name)
 			if cause == "" && len(w.events) == 0 {
 				return
 			}

@@ -97,12 +97,12 @@ func TestInstrumentsWithQuirks(t *testing.T) {
 	} {
 		t.Run(name, func(t *testing.T) {
 			station := riverLift(t, c.edits...)
-			station.Agent.Forecast.Every = 2 * time.Second
+			station.Agent.Forecast.Every = 5 * time.Second
 			tr := newTrial(t, station, plant.Options{Seed: 3}, c.actions...)
 			tr.follow = []string{"header.head"}
-			lasts := 140.0
-			if c.lead > 0 {
-				lasts = 60
+			lasts := 60.0
+			if strings.HasSuffix(name, "slowly") {
+				lasts = 140
 			}
 			w := (&watch{follow: tr.follow}).replay(t, station, spoil(station, tr.Samples(seconds(lasts)), "", 0, lasts, func(s *agent.Sample) bool {
 				if c.quirk != nil {

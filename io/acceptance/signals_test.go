@@ -169,3 +169,12 @@ func TestAMovementThatTurnsIsForecastAtOnce(t *testing.T) {
 	}
 	w.once(t, "cleared", "vapour_forecast.main")
 }
+
+func TestAPumpThatOnlyWindmillsIsNoCause(t *testing.T) {
+	station := riverLift(t, secondPumpOff...)
+	station.Agent.Forecast.Every = 10 * time.Second
+	tr := newTrial(t, station, plant.Options{Refine: 1}, switchAt("P1.running", 5, 0))
+	if w := (&watch{}).replay(t, station, tr.Samples(30*time.Second)); len(w.events) != 1 || w.events[0].Cause != "P1 stopping" {
+		t.Error(w.story())
+	}
+}

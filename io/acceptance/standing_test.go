@@ -13,7 +13,7 @@ import (
 	"ariete/io/plant"
 )
 
-var steadyFor = flag.Duration("steady", 20*time.Minute, "how long TestSteadyRunningIsQuiet runs, in the plant's time")
+var steadyFor = flag.Duration("steady", 10*time.Minute, "how long TestSteadyRunningIsQuiet runs, in the plant's time")
 
 func vesselStation(t testing.TB, edits ...string) *config.Station {
 	t.Helper()

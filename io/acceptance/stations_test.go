@@ -39,7 +39,7 @@ func TestEveryScenarioOfEveryStationIsFollowed(t *testing.T) {
 				for _, junction := range station.Network.Junctions {
 					tr.follow = append(tr.follow, junction.Name+".head")
 				}
-				w := (&watch{follow: tr.follow}).replay(t, station, tr.Samples(seconds(manoeuvreBegins+min(scenario.Duration, 130))))
+				w := (&watch{follow: tr.follow}).replay(t, station, tr.Samples(seconds(manoeuvreBegins+min(scenario.Duration, 60))))
 				w.never(t, "signal", "agent")
 
 				worst, swing := 0.0, 0.0

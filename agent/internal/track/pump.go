@@ -27,6 +27,7 @@ type pump struct {
 	speed, bit, target   *signal
 	top                  float64 // the end of its travel
 	wasOn                bool
+	spinning             bool // it has had power, and has not yet coasted down. One that only windmills is no movement.
 	switchedAt, lastSeen float64
 	// leapt says that the speed read high from the moment of the last start. It is then the drive's set-point, and
 	// the rotor gets there over the pump's start time. Otherwise the reading holds the start already.
@@ -81,6 +82,7 @@ func (p *pump) set(state *solver.State, on bool, speed float64) {
 	if on {
 		running = 1
 	}
+	p.spinning = on || p.spinning && math.Abs(state.CoastRate(p.Index)) > spent
 	state.Set(p.running.id, running)
 	state.Set(p.id, speed)
 }
@@ -104,7 +106,7 @@ func (p *pump) heading(from float64, state *solver.State) heading {
 		return heading{}
 	}
 	if !p.isOn() {
-		if running || math.Abs(state.CoastRate(p.Index)) > spent {
+		if running || p.spinning {
 			return heading{motion: began, basis: tripping}
 		}
 		return heading{}
