@@ -145,7 +145,7 @@ func (w *Writer) follow(ctx context.Context, queue *store.Queue, linger time.Dur
 		if err != nil || w.deliver(ctx, queue, records) != nil {
 			return
 		}
-		if len(records) < maxRecords {
+		if queue.Backlog() < maxRecords/10 {
 			select {
 			case <-ctx.Done():
 			case <-time.After(linger):

@@ -3,10 +3,16 @@ package store
 import (
 	"context"
 	"database/sql"
+	"errors"
 	"time"
 
 	"ariete/agent"
 )
+
+// maxGiven bounds the stored bytes in one answer of a queue. A large network's record takes ten times as much in memory.
+const maxGiven = 256 << 10
+
+var errEnough = errors.New("enough rows")
 
 // Queue hands one receiver the records of one lane, in order and at least once.
 type Queue struct {
@@ -33,8 +39,9 @@ func (s *Store) Queue(name string, lane Lane) *Queue {
 	return q
 }
 
-// Next waits for records that have not been delivered, and gives up to limit of the oldest. A record
-// is given only once it is on disk, unless the disk has failed or stalled. The error is the context's.
+// Next waits for records that have not been delivered, and gives up to limit of the oldest, or fewer if they
+// are large. A record is given only once it is on disk, unless the disk has failed or stalled.
+// The error is the context's.
 func (q *Queue) Next(ctx context.Context, limit int) ([]Record, error) {
 	for ctx.Err() == nil {
 		records, changed := q.available(ctx, limit)
@@ -56,12 +63,13 @@ func (q *Queue) available(ctx context.Context, limit int) (records []Record, cha
 	changed, names := s.changed, s.names.list
 	position, stored := q.position, s.lanes[q.lane].stored()
 	var overdue []row
+	size := 0
 	for _, r := range s.lanes[q.lane].waiting {
-		if len(overdue) == limit || s.failure == nil && time.Since(r.added) < stallGrace {
+		if len(overdue) == limit || size >= maxGiven || s.failure == nil && time.Since(r.added) < stallGrace {
 			break
 		}
 		if r.id > position {
-			overdue = append(overdue, r)
+			overdue, size = append(overdue, r), size+r.size()
 		}
 	}
 	s.mu.Unlock()
@@ -99,12 +107,18 @@ func (q *Queue) available(ctx context.Context, limit int) (records []Record, cha
 func (q *Queue) read(ctx context.Context, after, upTo int64, limit int) (rows []row, err error) {
 	err = q.store.read(ctx, func(tx *sql.Tx) error {
 		var r row
+		size := 0
 		return each(tx, "SELECT id, kind, time, body FROM "+laneTables[q.lane]+" WHERE id > ? AND id <= ? ORDER BY id LIMIT ?",
 			[]any{after, upTo, limit}, []any{&r.id, &r.kind, &r.time, &r.body}, func() error {
-				rows = append(rows, r)
+				if rows, size = append(rows, r), size+r.size(); size >= maxGiven {
+					return errEnough
+				}
 				return nil
 			})
 	})
+	if errors.Is(err, errEnough) {
+		err = nil
+	}
 	return rows, err
 }
 

@@ -3,6 +3,7 @@ package store
 import (
 	"context"
 	"errors"
+	"fmt"
 	"math"
 	"os"
 	"path/filepath"
@@ -87,6 +88,19 @@ func TestQueuesKeepOrderAndPlaceAcrossRestarts(t *testing.T) {
 	}
 	if !slices.Equal(listed, []uint64{5, 4, 3}) {
 		t.Errorf("history lists %v", listed)
+	}
+}
+
+func TestABacklogOfLargeRecordsComesAFewAtATime(t *testing.T) {
+	s := open(t, Options{})
+	q := s.Queue("test", Readings)
+	large := pressure(epoch, 85, 0)
+	for i := range 20000 {
+		large.Values[fmt.Sprintf("junction%d.head", i)] = new(float64(i))
+	}
+	fill(s, 0, 8, func(int) agent.Now { return large })
+	if first := must(q.Next(t.Context(), 200)); len(first) > 3 || len(take(t, q)) != 8 {
+		t.Errorf("%d records came at once, or not all came", len(first))
 	}
 }
 
