@@ -11,6 +11,7 @@ import (
 	"net/http/httptest"
 	"slices"
 	"strings"
+	"sync"
 	"testing"
 	"testing/synctest"
 	"time"
@@ -129,16 +130,17 @@ func (l *narrowLink) Write(event []byte) (int, error) {
 func streamTo(links []*narrowLink, duration time.Duration) int32 {
 	s := newStreams(calmAgent(awkward()), newView(awkward()), slog.New(slog.DiscardHandler))
 	ctx, cancel := context.WithCancel(context.Background())
-	go s.run(ctx)
+	var running sync.WaitGroup
+	running.Go(func() { s.run(ctx) })
 	for _, link := range links {
 		link.ResponseRecorder = httptest.NewRecorder()
-		go s.ServeHTTP(link, httptest.NewRequestWithContext(ctx, http.MethodGet, "/", nil))
+		running.Go(func() { s.ServeHTTP(link, httptest.NewRequestWithContext(ctx, http.MethodGet, "/", nil)) })
 		synctest.Wait()
 	}
 	time.Sleep(duration + frameEvery/2)
 	served := s.clients.Load()
 	cancel()
-	time.Sleep(2 * patience)
+	running.Wait()
 	return served
 }
 
