@@ -1,11 +1,13 @@
 package acceptance
 
 import (
+	"strings"
 	"testing"
 	"time"
 
 	"ariete/agent"
 	"ariete/io/plant"
+	"ariete/solver"
 	"ariete/solver/calibrate"
 )
 
@@ -71,6 +73,22 @@ func TestCalibrationWorksFromAnySensor(t *testing.T) {
 		y.add(pipe.Friction, s.friction)
 		if y.held != 2 || !within(pipe.WaveSpeed.High, pipe.WaveSpeed.Low, 0.1) || !within(pipe.Friction.High, pipe.Friction.Low, 0.1) {
 			t.Errorf("%s, %+v: got %+v", c.name, s, pipe)
+		}
+	}
+}
+
+func TestCalibrationIsNotMisledByACavity(t *testing.T) {
+	if testing.Short() {
+		t.Skip("each fit is hundreds of simulations")
+	}
+	for _, actions := range [][]solver.Action{{ramp("V1.position", 10, 20, 0)}, {switchAt("P1.running", 10, 0), switchAt("P2.running", 10, 0)}} {
+		c := instrumented{inputs: riverLiftInputs, sensors: []string{"header.pressure"}, actions: actions, seconds: 50}
+		result := c.calibrated(t, survey{waveSpeed: 1.2, friction: 0.7}, 2)
+		var waveSpeed, friction coverage
+		waveSpeed.add(result.Pipes[0].WaveSpeed, 1.2)
+		friction.add(result.Pipes[0].Friction, 0.7)
+		if waveSpeed.held != waveSpeed.given || friction.held != 1 || !strings.Contains(strings.Join(result.Warnings, " "), "vapour pressure") {
+			t.Errorf("got %+v", result)
 		}
 	}
 }

@@ -29,7 +29,13 @@ type Options struct {
 // Fit ends the recording, and fits the model to it.
 func (r *Recorder) Fit(ctx context.Context, options Options) (Result, error) {
 	r.Interrupt()
-	p, leftOut := r.pose()
+	p, leftOut := r.pose(false)
+	if len(p.traces) == 0 { // The column parted at once, or the station always runs that near to vapour pressure.
+		for _, e := range r.kept {
+			e.parted = 0
+		}
+		p, leftOut = r.pose(false)
+	}
 	p.progress = options.Progress
 	if len(p.traces) == 0 {
 		if reason := cmp.Or(leftOut...); reason != "" {
@@ -53,8 +59,9 @@ func (r *Recorder) Fit(ctx context.Context, options Options) (Result, error) {
 
 func (p *problem) name(sensor int) string { return p.model.Variables()[p.sensors[sensor]].Name() }
 
-// pose lays the readings out, and says for each sensor why it is left out, if it is.
-func (r *Recorder) pose() (p *problem, leftOut []string) {
+// pose lays out the readings from before the column parted, or those from after. It says for each sensor why it is
+// left out, if it is.
+func (r *Recorder) pose(parted bool) (p *problem, leftOut []string) {
 	const fewestReadings, usualFriction = 10, 0.015
 	p = &problem{Recorder: r}
 	for i, pipe := range r.model.Network().Pipes {
@@ -75,7 +82,7 @@ func (r *Recorder) pose() (p *problem, leftOut []string) {
 		for i, e := range r.kept {
 			t := trace{episode: i, sensor: k, first: len(p.measured)}
 			for row, value := range e.readings[k] {
-				if !math.IsNaN(value) {
+				if !math.IsNaN(value) && parted == (e.parted > 0 && e.times[row] > e.parted) {
 					t.rows = append(t.rows, row)
 				}
 			}
@@ -199,7 +206,9 @@ func (p *problem) search(ctx context.Context, nuisances []unknown) (best *fit, r
 	if len(fits) == 0 {
 		return nil, nil
 	}
-	fits = p.allowForZeros(ctx, fits)
+	if !p.cutShort() {
+		fits = p.allowForZeros(ctx, fits)
+	}
 	common, widths := fits[0], p.halfWidths(fits[0], fits[1:])
 	unknowns = slices.Clone(common.unknowns[:len(nuisances)])
 	for i, property := range fitted {

@@ -26,6 +26,8 @@ type episode struct {
 	settling float64
 	modelled []Range // by sensor, after settling
 	swing    float64 // the widest of them, in Scales
+	// parted is when the model first came near vapour pressure, or 0. No model follows a parted column as closely.
+	parted float64
 }
 
 // Recorder watches a model follow a log, and keeps the stretches that say most about the pipes: a log of any length
@@ -46,11 +48,13 @@ type Recorder struct {
 	still     []Range // by sensor, since stillFrom
 	stillFrom float64
 	seconds   float64
+	extremes  []solver.PipeExtremes
 }
 
 // NewRecorder takes the ids of the measured variables.
 func NewRecorder(model *solver.Model, sensors []int) *Recorder {
 	r := &Recorder{model: model, sensors: sensors, interval: Interval(model), still: make([]Range, len(sensors))}
+	r.extremes = make([]solver.PipeExtremes, len(model.Network().Pipes))
 	steady := model.NewState()
 	for _, id := range sensors {
 		r.scales = append(r.scales, Scale(steady, id))
@@ -73,6 +77,9 @@ func (r *Recorder) Step(state *solver.State, readings []float64) {
 	e := r.current
 	e.Record(state)
 	r.seconds += state.Model().TimeStep()
+	if e.parted == 0 && r.nearVapour(state) {
+		e.parted = e.duration
+	}
 	if e.duration < r.nextNote {
 		return
 	}
@@ -123,6 +130,13 @@ func (r *Recorder) begin(state *solver.State, settling float64) {
 	for k := range r.sensors {
 		r.current.modelled, r.still[k] = append(r.current.modelled, NoRange()), NoRange()
 	}
+}
+
+func (r *Recorder) nearVapour(state *solver.State) bool {
+	const margin = 1.0 // m
+	state.Extremes(r.extremes)
+	limit := r.model.Network().Site.VapourPressure() + margin
+	return slices.ContainsFunc(r.extremes, func(e solver.PipeExtremes) bool { return e.Lowest.Pressure < limit })
 }
 
 func (r *Recorder) atRest(state *solver.State) bool {

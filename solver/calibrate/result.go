@@ -1,6 +1,7 @@
 package calibrate
 
 import (
+	"cmp"
 	"context"
 	"fmt"
 	"math"
@@ -48,8 +49,9 @@ type Sensor struct {
 func (p *problem) report(ctx context.Context, best *fit, rivals []*fit, before []float64, leftOut []string) (Result, error) {
 	result := Result{Seconds: p.seconds, Pipes: p.estimates(best, rivals)}
 	for _, e := range p.kept {
-		result.Used += e.duration - e.settling
+		result.Used += max(cmp.Or(e.parted, e.duration)-e.settling, 0)
 	}
+	result.Warnings = append(p.doubts(best), p.hearCavities(ctx, best, result.Pipes)...)
 	network := *p.model.Network()
 	network.Pipes = slices.Clone(network.Pipes)
 	for i, pipe := range result.Pipes {
@@ -76,7 +78,6 @@ func (p *problem) report(ctx context.Context, best *fit, rivals []*fit, before [
 		}
 		result.Sensors = append(result.Sensors, sensor)
 	}
-	result.Warnings = p.doubts(best)
 	if confirms(result.Pipes) {
 		result.Warnings = append(result.Warnings, "The file's own values lie within the intervals, so this log gives no reason to change them.")
 	}
