@@ -10,6 +10,7 @@ import (
 	"reflect"
 	"slices"
 	"testing"
+	"testing/synctest"
 	"time"
 
 	"ariete/agent"
@@ -200,6 +201,21 @@ func TestTrendsAreCommittedUnasked(t *testing.T) {
 			t.Fatal("the record never reached the file")
 		}
 	}
+}
+
+func TestAnAlarmDoesNotPutOffTheNextTrend(t *testing.T) {
+	synctest.Test(t, func(t *testing.T) {
+		s := open(t, Options{})
+		for n := range 4 {
+			s.Now(pressure(second(n), 85, 0))
+			time.Sleep(600 * time.Millisecond)
+			if trend := must(s.Trends(t.Context(), []string{header}, epoch, second(9), 99)).Series[header]; len(trend) != n+1 {
+				t.Errorf("%d of %d records are on disk", len(trend), n+1)
+			}
+			s.Alarm(alarm(uint64(n+1), "vapour.main", true))
+			time.Sleep(400 * time.Millisecond)
+		}
+	})
 }
 
 func TestASecondAgentIsRefused(t *testing.T) {

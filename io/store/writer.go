@@ -26,6 +26,7 @@ type writer struct {
 	folder       io.Closer
 	unread       error // why a file that exists was not loaded
 	lastCommit   time.Time
+	valuesSaved  time.Time // when the newest committed Now came. Trends are paced by it, so an alarm's commit does not put theirs off.
 	lastError    error
 	savedState   []byte
 	stateSavedAt time.Time
@@ -68,7 +69,7 @@ func (w *writer) due() bool {
 		w.broadcast() // the queues serve what waits, and the disk is left to the timer
 		return time.Since(w.lastCommit) >= commitEvery
 	}
-	return w.urgent || w.damage != nil || time.Since(w.lastCommit) >= commitEvery || w.lanes[Readings].bytes > maxWaitingBytes/16
+	return w.urgent || w.damage != nil || time.Since(w.valuesSaved) >= commitEvery || w.lanes[Readings].bytes > maxWaitingBytes/16
 }
 
 // work commits all that waits, and mends what it can if that fails.
@@ -232,6 +233,11 @@ func insertTrends(tx *sql.Tx, rows []row) error {
 func (w *writer) committed(b batch, unfitWaveforms int64) {
 	if b.state != nil {
 		w.savedState, w.stateSavedAt = b.state, time.Now()
+	}
+	for _, r := range b.rows[Readings] {
+		if r.kind == kindNow {
+			w.valuesSaved = r.added
+		}
 	}
 	w.mu.Lock()
 	defer w.mu.Unlock()
