@@ -22,7 +22,7 @@ import (
 )
 
 // patience is how long a process may take to start or stop on a busy machine.
-const patience = 60 * time.Second
+const patience = 3 * time.Minute
 
 // Process is a program that a test can stop, freeze and start again, with the same port and data.
 // Call its methods from the test's goroutine.
