@@ -2,6 +2,9 @@ package main
 
 import (
 	"errors"
+	"fmt"
+	"io"
+	"strings"
 	"time"
 
 	"ariete/agent"
@@ -22,14 +25,27 @@ type replayCommand struct {
 	logFlags
 }
 
-// replaySink passes each alarm that is raised or cleared to the report.
-type replaySink struct{ recorder *report.Recorder }
+// replaySink passes each alarm that is raised or cleared to the report, and keeps what correction has learnt.
+type replaySink struct {
+	recorder *report.Recorder
+	learnt   *agent.Learnt
+}
 
-func (replaySink) Now(agent.Now)           {}
-func (replaySink) Forecast(agent.Forecast) {}
-func (replaySink) Event(agent.Event)       {}
+func (s *replaySink) Now(now agent.Now)     { s.learnt = now.Learnt }
+func (*replaySink) Forecast(agent.Forecast) {}
+func (*replaySink) Event(agent.Event)       {}
 
-func (s replaySink) Alarm(alarm agent.Alarm) {
+func (s *replaySink) printLearnt(out io.Writer) {
+	if s.learnt == nil {
+		return
+	}
+	fmt.Fprintf(out, "Correction has learnt a wave speed of %.3f and a friction of %.3f times the file's.\n", s.learnt.WaveSpeed, s.learnt.Friction)
+	if len(s.learnt.Rejected) > 0 {
+		fmt.Fprintf(out, "It does not believe %s.\n", strings.Join(s.learnt.Rejected, ", "))
+	}
+}
+
+func (s *replaySink) Alarm(alarm agent.Alarm) {
 	if alarm.Change == "raised" || alarm.Change == "cleared" {
 		s.recorder.Alarm(alarm.Clock.Seconds(), alarm)
 	}
@@ -51,8 +67,9 @@ func (r *replayCommand) Run(c *console) error {
 	if err != nil {
 		return badInput(err)
 	}
+	sink := &replaySink{recorder: recorder}
 	watcher, failure := agent.New(station.Agent, agent.Options{
-		Sink:   replaySink{recorder},
+		Sink:   sink,
 		OnStep: func(at time.Duration, state *solver.State) { recorder.Observe(at.Seconds(), state) },
 	})
 	if failure == nil {
@@ -69,5 +86,6 @@ func (r *replayCommand) Run(c *console) error {
 		return errors.Join(failure, err)
 	}
 	summary.Print(c.out)
+	sink.printLearnt(c.out)
 	return nil
 }
