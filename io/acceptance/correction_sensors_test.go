@@ -9,7 +9,7 @@ import (
 	"ariete/solver/calibrate"
 )
 
-func TestASensorRaisesItsAlarmWhateverTheModelSays(t *testing.T) {
+func TestOneReadingRaisesItsAlarmEvenFromARejectedSensor(t *testing.T) {
 	for _, use := range []string{"compare", "correct"} {
 		for id, reading := range map[string]float64{"vapour.main": -10, "overpressure.main": 175} {
 			// It reads so for one refresh of the PLC. By the second time, a correcting sensor has been rejected for spiking.
