@@ -101,7 +101,8 @@ func (p *problem) errorOf(sensor int, modelled []float64) float64 {
 	sum, count := 0.0, 0
 	for _, t := range p.traces {
 		for i := t.first; t.sensor == sensor && i < t.first+len(t.rows); i++ {
-			sum += math.Pow(p.measured[i]-modelled[i], 2)
+			miss := p.measured[i] - modelled[i]
+			sum += miss * miss
 			count++
 		}
 	}

@@ -59,7 +59,7 @@ func (s *sensor) believed() bool {
 
 // teaches says whether the reading may also be laid to wave speed and friction.
 func (s *sensor) teaches() bool {
-	return s.believed() && !(s.quiet() && s.restless()) && (s.strayedFor == 0 || s.unproven())
+	return s.believed() && (!s.quiet() || !s.restless()) && (s.strayedFor == 0 || s.unproven())
 }
 
 func (s *sensor) reject(why string) {

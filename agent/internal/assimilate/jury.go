@@ -145,7 +145,8 @@ func rms(values []float64, aboutMean bool) float64 {
 	n := float64(len(values))
 	square := floats.Dot(values, values) / n
 	if aboutMean {
-		square -= math.Pow(floats.Sum(values)/n, 2)
+		mean := floats.Sum(values) / n
+		square -= mean * mean
 	}
 	return math.Sqrt(max(square, 0))
 }
