@@ -64,14 +64,7 @@ func (b *boundary) heading(float64, *solver.State) heading {
 }
 
 func (b *boundary) plan(plan *Plan, from float64, state *solver.State) {
-	if !b.signal.usable() {
-		return
-	}
-	h := b.heading(from, state)
-	plan.Actions = append(plan.Actions, solver.Action{Variable: b.Name(), Law: continued(b.signal, from, h)})
-	if h.basis != atRest {
-		plan.Movements = append(plan.Movements, describe(b.Variable, h, b.signal.raw, b.signal))
-	}
+	plan.goOn(b.Variable, b.signal, from, b.heading(from, state))
 }
 
 // sight lets a level be held, since it moves slowly. A demand can make a surge unseen.

@@ -165,6 +165,17 @@ func describe(v solver.Variable, h heading, value float64, of *signal) Movement 
 	return m
 }
 
+// goOn adds an input that follows a signal, and then its heading.
+func (p *Plan) goOn(v solver.Variable, s *signal, from float64, h heading) {
+	if !s.usable() {
+		return
+	}
+	p.Actions = append(p.Actions, solver.Action{Variable: v.Name(), Law: continued(s, from, h)})
+	if h.basis != atRest {
+		p.Movements = append(p.Movements, describe(v, h, s.raw, s))
+	}
+}
+
 // continued is a signal's path from a time on, and then its heading.
 func continued(s *signal, from float64, h heading) solver.Points {
 	points := s.ahead(from)

@@ -49,14 +49,7 @@ func (v *valve) heading(float64, *solver.State) heading {
 }
 
 func (v *valve) plan(plan *Plan, from float64, state *solver.State) {
-	if !v.position.usable() {
-		return
-	}
-	h := v.heading(from, state)
-	plan.Actions = append(plan.Actions, solver.Action{Variable: v.Name(), Law: continued(v.position, from, h)})
-	if h.basis != atRest {
-		plan.Movements = append(plan.Movements, describe(v.Variable, h, v.position.raw, v.position))
-	}
+	plan.goOn(v.Variable, v.position, from, v.heading(from, state))
 }
 
 // sight lets a limit switch vouch for a position that was lost at that limit.
