@@ -16,9 +16,17 @@ func (s *State) Carry(other *State) {
 	from, to := other.model.assemble(), s.model.assemble()
 	from.CopyFrom(other)
 	to.CopyFrom(other)
-	if from.Settle() == nil && to.Settle() == nil {
-		s.Shift(from, to, 1)
+	if from.Settle() != nil || to.Settle() != nil {
+		return
 	}
+	// A vessel is known by its level, whatever the pressure turns out to be. Only a bladder is known by its charge.
+	for i, v := range from.vessels {
+		if v.spec.Precharge == nil && *v.charge != v.vented && *v.volume > 0 {
+			level, _ := v.levelOf(*v.volume)
+			to.SetVesselLevel(i, level)
+		}
+	}
+	s.Shift(from, to, 1)
 }
 
 // Started says whether pump number i has its start behind it, by running its start time or by SkipStart.

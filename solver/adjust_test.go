@@ -63,6 +63,19 @@ func TestCarryToAnotherFrictionMakesNoWave(t *testing.T) {
 	}
 }
 
+func TestCarryKeepsAVesselAtItsLevel(t *testing.T) {
+	model := vesselMain(t)
+	rough, err := model.Vary(solver.Variation{Friction: 2})
+	if err != nil {
+		t.Fatal(err)
+	}
+	carried := rough.NewState()
+	carried.Carry(model.NewState())
+	if gas, _ := model.Lookup("AV.gas_volume"); math.Abs(carried.Value(gas)-3) > 1e-6 {
+		t.Errorf("the higher pressure left %g m³ of the file's 3 m³ of gas", carried.Value(gas))
+	}
+}
+
 func TestScaleGasMakesNoWave(t *testing.T) {
 	s := vesselMain(t).NewState()
 	s.ScaleGas(0, 0.8)

@@ -126,8 +126,9 @@ func (p *problem) fineStep() float64 {
 
 // swings says whether the inputs made a transient that a sensor saw. Without one, any wave speed fits.
 func (p *problem) swings() bool {
+	const enough = 1.0 // m: a wave of this height shows, however high the pressure that it rides on
 	return slices.ContainsFunc(p.traces, func(t trace) bool {
-		return min(p.kept[t.episode].modelled[t.sensor].Width(), RangeOf(t.part(p.measured)).Width()) > p.scales[t.sensor]
+		return min(p.kept[t.episode].modelled[t.sensor].Width(), RangeOf(t.part(p.measured)).Width()) > min(p.scales[t.sensor], enough)
 	})
 }
 
