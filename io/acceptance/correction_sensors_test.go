@@ -41,6 +41,9 @@ func TestEachSensorPublishesItsResidual(t *testing.T) {
 }
 
 func TestOnlyTheFaultyOneOfSeveralSensorsIsRejected(t *testing.T) {
+	if testing.Short() {
+		t.Skip("it replays half an hour of two plants")
+	}
 	for name, sensor := range map[string]string{"a pump's flow and a pressure": "P1.flow", "a penstock's pressure": "shaft.level"} {
 		c := instrumentedNamed(t, name)
 		station := c.station(t, "correct")

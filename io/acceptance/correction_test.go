@@ -226,7 +226,11 @@ func TestCorrectionHidesNoAlarm(t *testing.T) {
 
 func TestCorrectionWorksFromAnySensor(t *testing.T) {
 	for _, c := range instrumentedStations {
+		if testing.Short() && c.example != "" {
+			continue
+		}
 		t.Run(c.name, func(t *testing.T) {
+			t.Parallel()
 			miss := func(use string, waveSpeed, friction float64) (float64, *watch) {
 				station := c.station(t, use)
 				tr := c.aged(t, station, 1, waveSpeed, friction)
