@@ -170,7 +170,7 @@ func (s *scan) checkPresent(found []bool, line int, what string) error {
 			continue
 		}
 		advice := ""
-		if nearest := suggest.Nearest(c.Name, s.unused); nearest != "" {
+		if nearest := suggest.Nearest(c.Name, s.unused); nearest != "" && !namesOtherQuantity(nearest, c.Name) {
 			advice = `; if "` + nearest + `" is meant, rename it`
 		}
 		if s.guessed && !isASCII(c.Name) {
@@ -183,4 +183,12 @@ func (s *scan) checkPresent(found []bool, line int, what string) error {
 		}
 	}
 	return errors.Join(missing...)
+}
+
+// namesOtherQuantity says whether a column is of a signal's element, but of something else than it. A long element's name
+// makes the two look alike.
+func namesOtherQuantity(column, signal string) bool {
+	dot := strings.LastIndexByte(signal, '.') + 1
+	quantity, sameElement := strings.CutPrefix(column, signal[:dot])
+	return sameElement && suggest.Nearest(quantity, []string{signal[dot:]}) == ""
 }

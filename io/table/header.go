@@ -35,6 +35,7 @@ type signalColumn struct {
 	column, signal int
 	heading
 	conversion unit.Conversion
+	derive     derivation // nil where the column holds the signal itself
 }
 
 func (l *layout) isLong() bool { return l.tag != absent && l.value != absent }
@@ -196,6 +197,9 @@ func (s *scan) findLayout() error {
 	if s.isLong() {
 		s.settleLong(head[at+1:])
 		return nil
+	}
+	if s.takeOwnResults() {
+		return s.checkPresent(s.found(), s.header.line, "column")
 	}
 	s.takeUnitRows(head[:at], head[at+1:])
 	return s.settleColumns()

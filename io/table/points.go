@@ -22,6 +22,7 @@ type Field struct {
 type Point struct {
 	Line   int
 	Values []float64
+	Bare   []bool // for each value, whether neither its cell nor the header gave it a unit
 }
 
 // pointTable is the layout of a small table.
@@ -61,7 +62,8 @@ func ReadPoints(name string, data []byte, fields []Field) (points []Point, warni
 			return nil, nil, t.errorf(r.line, "the row has %d cells, and the table %d columns; %s", filled(rows[i]), t.width, commaAdvice)
 		}
 		for _, column := range t.columns {
-			m.observe(r.line, rows[i][column], t.separator)
+			cell, _ := unit.FromHundreds(rows[i][column])
+			m.observe(r.line, cell, t.separator)
 		}
 	}
 	if err := m.settle(t.place, "save the file without thousands marks, or with another count of decimals than three"); err != nil {
@@ -74,11 +76,17 @@ func ReadPoints(name string, data []byte, fields []Field) (points []Point, warni
 			return nil, nil, t.errorf(t.header, "%.40q is not a unit of %s", t.units[j], field.Names[0])
 		}
 		for i, row := range rows {
-			value, _, err := m.number(row[t.columns[j]], bare, field.Convert)
+			cell, inHundreds := unit.FromHundreds(row[t.columns[j]])
+			value, _, err := m.number(cell, bare, field.Convert)
 			if err != nil {
 				return nil, nil, t.errorf(records[i].line, "%s: %v", field.Names[0], err)
 			}
-			points[i] = Point{records[i].line, append(points[i].Values, value)}
+			_, suffix := unit.Split(cell)
+			isBare := t.units[j] == "" && suffix == ""
+			if isBare && inHundreds {
+				return nil, nil, t.errorf(records[i].line, "%s: %.40q needs a unit; name it in the header, as in Station (ft)", field.Names[0], row[t.columns[j]])
+			}
+			points[i] = Point{records[i].line, append(points[i].Values, value), append(points[i].Bare, isBare)}
 		}
 	}
 	return points, warnings, nil
@@ -133,6 +141,14 @@ func (t *pointTable) findLayout(records []record) (data []record, warnings []str
 			if t.matchHeader(cut(nil, strings.TrimLeft(r.text, "# "), t.separator)) && i+1 < len(records) {
 				t.header = r.line
 				return t.takeUnitRow(records[i+1:]), nil, nil
+			}
+		}
+	}
+	for i, r := range head {
+		for _, t.separator = range separators {
+			if warnings, ok := t.guessHeader(r); ok && i+1 < len(records) {
+				t.header = r.line
+				return t.takeUnitRow(records[i+1:]), warnings, nil
 			}
 		}
 	}
@@ -196,6 +212,11 @@ func (t *pointTable) takeUnitRow(records []record) []record {
 // takeInOrder lays out a table whose header, if it has one, does not name every field.
 func (t *pointTable) takeInOrder(first record, width int, above []record) (warnings []string, err error) {
 	if t.width = len(t.fields); width != t.width {
+		if len(above) > 0 {
+			if err := t.faultOfHeader(above[len(above)-1]); err != nil {
+				return nil, err
+			}
+		}
 		return nil, t.errorf(first.line, "the row has %d cells; put a header above that names the columns %s (%s)", width, t.fieldNames(), commaAdvice)
 	}
 	t.columns, t.units = make([]int, width), make([]string, width)

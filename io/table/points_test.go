@@ -15,7 +15,7 @@ import (
 
 func inMetres(name string) (unit.Conversion, bool) { return unit.Length.Find(name, solver.Site{}) }
 
-var profileFields = []Field{{[]string{"chainage", "distance", "x"}, inMetres}, {[]string{"elevation", "z"}, inMetres}}
+var profileFields = []Field{{[]string{"chainage", "distance", "x"}, inMetres}, {[]string{"elevation", "z", "elev"}, inMetres}}
 
 const (
 	profileRows = "0,100\n1250,112.5\n2000,98\n"
@@ -44,6 +44,8 @@ func TestEveryFormOfATableGivesTheCleanPoints(t *testing.T) {
 		"units in header": {content: profileWith("chainage", "Distance (km)", "1250", "1.25", "2000", "2")},
 		"row of units":    {content: profileWith("elevation\n", "elevation\nkm,m\n", "1250", "1.25", "2000", "2")},
 		"drawn chainages": {content: profileWith("\n0,", "\n0+000,", "1250", "1+250", "2000", "2+000")},
+		"stations":        {content: profileWith("chainage", "Distance (m)", "\n0,", "\n0+00,", "1250", "Sta. 12+50", "2000", "20+00.00")},
+		"longer names":    {content: "Remarks,Invert Elev. (m),Pipe distance km\nA,100,0\n,112.5,1.25\n,98,2\n", warning: `"Invert Elev. (m)" is taken as elevation`},
 		"totals":          {content: profile + "Total,310.5\n", warning: "is left out"},
 		"unknown names":   {content: "Abscisa (km),Cota\n0,100\n1.25,112.5\n2,98\n", warning: "taken as chainage, elevation"},
 	} {
@@ -52,7 +54,7 @@ func TestEveryFormOfATableGivesTheCleanPoints(t *testing.T) {
 			if err != nil || !slices.EqualFunc(points, want, func(p Point, values []float64) bool { return slices.Equal(p.Values, values) }) {
 				t.Errorf("got %v, %v", points, err)
 			}
-			if len(warnings) != min(len(form.warning), 1) || !strings.Contains(strings.Join(warnings, ""), form.warning) {
+			if (warnings == nil) != (form.warning == "") || !strings.Contains(strings.Join(warnings, ""), form.warning) {
 				t.Errorf("warnings %q, want %q", warnings, form.warning)
 			}
 		})
@@ -68,6 +70,9 @@ func TestAWrongTableIsNamed(t *testing.T) {
 		"1,0,100\n2,1250,112\n":                   "put a header above",
 		"0;100\n1.250;112\n":                      `"1.250" could mean 1250 or 1.250`,
 		"Elevation,Abscisa\n100,0\n":              "column 1 is",
+		"x,z\n12+50,100\n":                        `p.csv:2: chainage: "12+50" needs a unit`,
+		"x,Cota,note\n0,100,A\n":                  "p.csv:1: the header has no column for elevation",
+		"x,Ground elev,Pipe elev\n0,102,100\n":    `both "Ground elev" and "Pipe elev" could be the elevation`,
 		"0,n/a\n1250,112.5\n":                     "p.csv:1:",
 		"0,100\n1250,1e308 km\n":                  "p.csv:2:",
 		profileWith("112.5", "n/a"):               `p.csv:3: elevation: "n/a" is not a number`,

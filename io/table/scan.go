@@ -164,10 +164,13 @@ func (p *pass) readCells(line int) error {
 		}
 		r := reading{At: at, Line: int64(line), Signal: int32(c.signal), Fault: !good}
 		if good {
+			signal.Boolean = signal.Boolean && c.derive == nil
 			if r.Value, err = p.readValue(line, cell, signal, c.conversion); err != nil && !isNoValue(cell) {
 				return p.errorf(line, "%s: %v", signal.Name, err)
 			}
-			r.Fault = err != nil
+			if r.Fault = err != nil; c.derive != nil && !r.Fault {
+				r.Value = c.derive(r.Value, p.row)
+			}
 		}
 		if r.Fault {
 			if p.blanks++; p.blanks == 1 {
@@ -237,7 +240,7 @@ var (
 
 func (p *pass) readValue(line int, cell string, signal Column, conversion unit.Conversion) (float64, error) {
 	if !signal.Boolean {
-		value, grouped, err := p.number(cell, conversion, signal.Convert)
+		value, grouped, err := p.number(cell, conversion, signal.conversion)
 		if grouped && p.grouped.line == 0 {
 			p.grouped = record{line, cell}
 		}

@@ -22,7 +22,11 @@ const (
 var (
 	leadingNumber = regexp.MustCompile(`^[-+]?(?:\d{1,3}(?:[ '_]\d{3})+\b[\d.,]*|[.,]?\d[\d.,]*)(?:[eE][-+]?\d+)?`)
 	// surveyed is a chainage as drawings give it, in thousands and units: 1+250.5 or PK 1+250.5 is 1250.5.
-	surveyed   = regexp.MustCompile(`^(?i:pk|km|k|ch|sta)?\.? ?(\d{1,4})\+(\d{3})\b`)
+	surveyed = regexp.MustCompile(`^(?i:pk|km|k|ch|sta)?\.? ?(\d{1,4})\+(\d{3})\b`)
+	// hundreds is one in stations of a hundred, as US drawings give it: 12+50 or Sta. 12+50 is 1250.
+	hundreds = regexp.MustCompile(`^(?i:sta|station)?\.? ?(\d{1,5})\+(\d{2})\b`)
+	// inches is a size such as 3/32 in or 1-1/2".
+	inches     = regexp.MustCompile(`^(?:(\d{1,3})[ -])?(\d{1,2})/(2|4|8|16|32|64) ?((?i:in|inch|inches)\.?|")$`)
 	typography = strings.NewReplacer("−", "-", "–", "-", "’", "'")
 	spacing    = strings.NewReplacer(" ", "", "'", "", "_", "")
 	grouped    = map[Mark]*regexp.Regexp{
@@ -44,8 +48,24 @@ func Split(text string) (number, rest string) {
 	if strings.IndexByte(text, '+') > 0 {
 		text = surveyed.ReplaceAllString(text, "$1$2")
 	}
+	if strings.IndexByte(text, '/') > 0 {
+		if match := inches.FindStringSubmatch(text); match != nil {
+			part := func(i int) float64 { n, _ := strconv.Atoi(match[i]); return float64(n) }
+			return strconv.FormatFloat(part(1)+part(2)/part(3), 'f', 6, 64), match[4]
+		}
+	}
 	number = leadingNumber.FindString(text)
 	return spacing.Replace(number), strings.TrimSpace(text[len(number):])
+}
+
+// FromHundreds rewrites a chainage such as 12+50 for Split, and says whether the text was one. The caller must then insist
+// on a unit, since most drawings that count so are in feet.
+func FromHundreds(text string) (plain string, was bool) {
+	if strings.IndexByte(text, '+') < 0 {
+		return text, false
+	}
+	plain = hundreds.ReplaceAllString(text, "$1$2")
+	return plain, plain != text
 }
 
 // Parse gives the value of a number from Split. The other mark may group thousands.

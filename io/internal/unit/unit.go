@@ -55,7 +55,7 @@ const (
 )
 
 var heads = []definition{
-	of("m|mH2O|mWC|mca|mCE|mWS|metres|meters", 1), of("ft|ftH2O|feet", foot),
+	of("m|mH2O|mWC|mca|mCE|mWS|metres|meters", 1), of("ft|ftH2O|feet|'", foot),
 	pascals("bar|barg|bars", 1e5, false), pascals("kPa|kPag", 1e3, false), pascals("psi|psig", PSI, false),
 	pascals("MPa|MPag", 1e6, false), pascals("Pa", 1, false), pascals("mbar|hPa", 100, false),
 	pascals("kgf/cm2|kg/cm2", kilogramForce*1e4, false), pascals("atm", 101325, false), of("cm|cmH2O", 0.01), of("mm|mmH2O", 0.001),
@@ -67,10 +67,10 @@ var (
 	Fraction = &Dimension{"fraction", []definition{of("|pu|fraction", 1), of("%|percent|pct", 0.01)}}
 	Length   = &Dimension{"length", []definition{
 		of("m|metres|meters|mAOD|masl", 1), of("mm", 1e-3), of("cm", 0.01), of("km", 1e3), of("um|μm", 1e-6),
-		of(`in|inch|inches|"`, inch), of("ft|feet", foot), of("mi|mile|miles", 5280*foot),
+		of(`in|inch|inches|"`, inch), of("ft|feet|'|LF", foot), of("mi|mile|miles", 5280*foot),
 	}}
 	Area   = &Dimension{"area", []definition{of("m2", 1), of("cm2", 1e-4), of("ft2|sq ft", foot*foot), of("in2", inch*inch)}}
-	Volume = &Dimension{"volume", []definition{of("m3", 1), of("L|litres|liters", 1e-3), of("ft3|cu ft", foot*foot*foot), of("gal", Gallon)}}
+	Volume = &Dimension{"volume", []definition{of("m3", 1), of("L|litres|liters", 1e-3), of("ft3|cu ft", foot*foot*foot), of("gal|gallons", Gallon)}}
 	Flow   = &Dimension{"flow", []definition{
 		of("m3/s|cms|m3/sec|m3/seg", 1), of("L/s|lps|L/sec|L/seg", 1e-3), of("m3/h|m3/hr|m3h|cmh|Nm3/h", 1.0/3600), of("gpm|gal/min|USgpm", Gallon/60),
 		of("L/min|lpm", 1e-3/60), of("L/h", 1e-3/3600), of("m3/min", 1.0/60), of("m3/d|m3/day|cmd", 1/day), of("ML/d|mld", 1e3/day),

@@ -74,7 +74,7 @@ func TestNumbersAsPeopleWriteThem(t *testing.T) {
 			t.Errorf("%q is %v, %v; want %v", text, got, ok, want)
 		}
 	}
-	for _, text := range []string{"", "m", "1,250", "1.2.3", "12+50", "1+2500", "1-2", "1/2 in", "0x10", "NaN", "inf", "1e999", "1 2", "3 kg"} {
+	for _, text := range []string{"", "m", "1,250", "1.2.3", "12+50", "1+2500", "1-2", "1/2 m", "0x10", "NaN", "inf", "1e999", "1 2", "3 kg"} {
 		if got, ok := read(Length, text); ok {
 			t.Errorf("%q is taken as %v", text, got)
 		}
