@@ -1,6 +1,7 @@
 package config
 
 import (
+	"cmp"
 	"fmt"
 	"regexp"
 	"slices"
@@ -58,6 +59,8 @@ type block struct {
 	build func(*record)
 	// private keeps the file's own text out of messages, since a slip may have put a password anywhere in the block.
 	private bool
+	// lacks answers keys that people expect here, and that are no other name for one of the block's.
+	lacks map[string]string
 	// sharedAs names the block in the JSON Schema, if several sections have it.
 	sharedAs string
 }
@@ -154,6 +157,10 @@ func (b *block) match(rec *record, n *node) []*node {
 		}
 	}
 	for _, e := range unknown {
+		if answer, expected := b.lacks[keyword(e.name)]; expected {
+			rec.reader.fail(rec.spotOf(keyword(e.name)).at(e.line), "is not a key; %s", answer)
+			continue
+		}
 		var free []string
 		for i, k := range b.keys {
 			if given[i] == nil {
@@ -186,7 +193,7 @@ func (rec *record) refuseKey(e entry, free []string, private bool) (meant string
 		rec.reader.fail(at, "a comma cuts a number in two before %q; write decimals with a point, and thousands without a mark", e.name)
 	default:
 		rec.reader.fail(at, "unknown key %q%s", e.name, rec.advice(keyword(e.name), free))
-		return suggest.Nearest(keyword(e.name), free)
+		return cmp.Or(synonymOf(keyword(e.name), free), suggest.Nearest(keyword(e.name), free))
 	}
 	rec.spoilt = rec.spoilt || rec.inNetwork
 	return ""

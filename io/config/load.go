@@ -54,6 +54,7 @@ type reader struct {
 	station *Station
 	root    *record
 	size    int // values read, against maxValues
+	lengths lengthHabits
 
 	guessed       []int // the lines whose code page was guessed
 	warnedOfGuess bool
@@ -115,6 +116,7 @@ func (r *reader) read(data []byte) {
 		}
 	}
 	r.root = stationFile.readNamed(r, spot{line: tree.line}, "", tree)
+	r.doubtBareLengths()
 	if !r.spoilt {
 		r.compile()
 	}

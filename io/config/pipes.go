@@ -56,6 +56,8 @@ var (
 	chainage  = nonNegative(unit.Length)
 )
 
+const leastHazenWilliams = 40 // that is usual
+
 var pipeBlock = &block{
 	keys: []key{
 		fromKey, toKey,
@@ -65,7 +67,7 @@ var pipeBlock = &block{
 		may("wall", wallBlock, "The wall, from which the wave speed is computed."),
 		may("friction_factor", frictionFactor, "Darcy's factor. 0 makes the pipe frictionless."),
 		may("roughness", nonNegative(unit.Length).likely(0, 0.02).meant("mm"), "The equivalent sand roughness, such as `0.1 mm`."),
-		may("hazen_williams", between(unit.Number, 1, 1e6).likely(40, 160), "The Hazen-Williams coefficient C."),
+		may("hazen_williams", between(unit.Number, 1, 1e6).likely(leastHazenWilliams, 160), "The Hazen-Williams coefficient C."),
 		may("manning", positive(unit.Number).upTo(1).likely(0.007, 0.05), "Manning's n."),
 		may("minor_loss", lossFactor, "Velocity heads lost in fittings, spread along the pipe.").or("0"),
 		may("profile", rows{columns: []column{
@@ -99,7 +101,11 @@ func buildPipe(rec *record) {
 		}
 	}
 	if rec.known("roughness", "diameter") && *pipe.Roughness >= pipe.Diameter {
-		rec.fail("roughness", "is %s m, but must be less than the diameter; did you mean %[1]s mm?", figure(*pipe.Roughness))
+		meant := "%[1]s mm"
+		if *pipe.Roughness >= leastHazenWilliams { // EPANET calls the coefficient a roughness
+			meant = "hazen_williams: %[1]s"
+		}
+		rec.fail("roughness", "is %s m, but must be less than the diameter; did you mean "+meant+"?", figure(*pipe.Roughness))
 	}
 	if rec.known("length") {
 		pipe.Profile = buildProfile(rec, from, to)
@@ -197,8 +203,11 @@ var wallBlock = &block{
 		may("concrete_thickness", positive(unit.Length).likely(0.02, 5).meant("mm"), "The thickness of the concrete. A lined tunnel needs it."),
 		may("concrete_modulus", modulus, "Young's modulus of the concrete.").or("25 GPa"),
 	},
+	lacks: map[string]string{"dr": byThickness, "sdr": byThickness},
 	build: buildWall,
 }
+
+const byThickness = "give thickness, which is the outside diameter divided by that ratio"
 
 // buildWall files a solver.Wall under "complete", if all that it needs is known.
 func buildWall(rec *record) {

@@ -48,7 +48,7 @@ var pumpBlock = &block{
 			"A check valve beside the pump, named `PUMP-bypass`, with a check valve's keys but for `from` and `to`. `true` makes one that loses 0.5 m at the rated flow."),
 		may("running", boolean{}, "Whether it runs in the steady state.").or("true"),
 		may("speed", deferred{pumpSpeed(unit.Speed(1))}, "The speed when running, as a fraction of rated or in rpm.").or("1"),
-		may("start_time", seconds.likely(0, 3600), "The time from rest to speed."),
+		may("start_time", seconds.likely(0, 3600), "The time from rest to speed. Without it, a start takes no time."),
 		may("npsh_required", nonNegative(unit.Head).upTo(1e4).likely(0, 100), "The NPSH required at rated speed."),
 		may("elevation", elevation, "The impeller's elevation, for NPSH. Without it, that of the `from` node."),
 	},

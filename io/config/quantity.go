@@ -80,7 +80,11 @@ func (q quantity) read(r *reader, at spot, n *node) any {
 	if !r.scalar(at, n, "a number") {
 		return nil
 	}
-	digits, unitName := unit.Split(n.text)
+	text, inHundreds := n.text, false
+	if q.dimension == unit.Length {
+		text, inHundreds = unit.FromHundreds(text)
+	}
+	digits, unitName := unit.Split(text)
 	if digits == "" && q.dimension == unit.Pressure {
 		if match := nominalPressure.FindStringSubmatch(n.text); match != nil {
 			digits, unitName = match[1], "bar"
@@ -100,7 +104,10 @@ func (q quantity) read(r *reader, at spot, n *node) any {
 		r.fail(at, "is %s, which is not in a unit of %s; use %s", n.shown(), q.dimension.Name, suggest.Or(q.dimension.Units()))
 	case unitName == "" && q.needsUnit:
 		r.fail(at, "needs a unit; write %s", q.examples(n.written))
+	case unitName == "" && inHundreds:
+		r.fail(at, "needs a unit; write %s ft or %[1]s m", n.written)
 	default:
+		r.lengths.note(at, q.dimension, number, conversion, unitName == "" && q.bare == nil)
 		shown := n.written
 		if !fromFile {
 			digits = ""

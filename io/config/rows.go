@@ -135,12 +135,15 @@ func (t rows) readFile(r *reader, at spot, n *node) rowList {
 	}
 	r.size += len(points) * len(t.columns)
 	list := make(rowList, len(points))
+	noted := make([]bool, len(t.columns)) // a column without a unit is one slip
 	for i, point := range points {
 		list[i] = row{point.Values, spot{at.line, at.owner, fmt.Sprintf("%s file %s:%d:", at.key, n.written, point.Line)}}
 		for j, c := range t.columns {
 			if q, ok := c.form.(quantity); ok {
 				here := list[i].at
 				here.key += " " + c.name()
+				r.lengths.note(here, q.dimension, point.Values[j], unit.Conversion{}, point.Bare[j] && !noted[j])
+				noted[j] = noted[j] || point.Bare[j] && point.Values[j] != 0
 				q.judge(r, here, point.Values[j], q.inSI(point.Values[j]), "")
 			}
 		}

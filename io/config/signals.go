@@ -37,7 +37,7 @@ var signalBlock = &block{
 		may("bit", whole{0, 63}, "One bit of an integer, from 0, the least significant."),
 		may("invert", boolean{}, "Whether a bit that is set means false.").or("false"),
 		may("scale", signed(unit.Number), "The value is raw × `scale` + `offset`, in `unit`.").or("1"),
-		may("offset", signed(unit.Number), "See `scale`.").or("0"),
+		may("offset", signed(unit.Number), "See `scale`. A level is above the datum, so one that is measured as a depth needs its floor's elevation here.").or("0"),
 		may("unit", text{}, "The unit of the value, and of its column in a log. Without it, SI."),
 		may("no_value", deferred{list{rawCode{}}}, "Raw codes that mean \"no reading\", such as `[0xFFFF]`."),
 		may("range", deferred{list{anyQuantity{}}}, "The lowest and the highest valid value, in `unit` unless they carry their own."),
@@ -244,6 +244,7 @@ func measureSignal(rec *record, t term, signal *Signal, watched *agent.Signal) f
 	case isInteger && (signal.Bus != "" || rec.has("scale")):
 		watched.Resolution = math.Abs(signal.Scale * own.Factor)
 	}
+	rec.lengths.note(rec.spot, dimension, 1, own, !rec.has("unit"))
 	signal.Factor, signal.Shift = own.Factor, own.Shift
 
 	value, change := signed(dimension), positive(dimension)

@@ -103,8 +103,16 @@ var airVesselBlock = &block{
 		connectionKey,
 	},
 	groups: []group{atMostOne("height", "length"), atMostOne("gas_volume", "level", "precharge"), atMostOne("precharge", "vent_level")},
-	build:  buildVessel,
+	lacks: map[string]string{
+		"volume": byDimensions, "total_volume": byDimensions, "capacity": byDimensions, "type": byKeys, "bladder": byKeys,
+	},
+	build: buildVessel,
 }
+
+const (
+	byDimensions = "the whole volume follows from diameter, with height or length"
+	byKeys       = "precharge makes a bladder vessel, vent_level a hybrid, and gas_volume or level one with a compressor"
+)
 
 func buildVessel(rec *record) {
 	junction := rec.device(solver.KindAirVessel)

@@ -1,6 +1,7 @@
 package config
 
 import (
+	"cmp"
 	"fmt"
 	"math"
 	"os"
@@ -104,7 +105,7 @@ func (r *reader) advice(word string, candidates []string) string {
 	if r.mistakes > maxMistakes {
 		return ""
 	}
-	return suggest.Advice(word, candidates)
+	return suggest.Advice(cmp.Or(synonymOf(word, candidates), word), candidates)
 }
 
 // text is free text, or a name.

@@ -201,9 +201,12 @@ func find[E any](elements []E, name func(E) string, wanted, kind string) (int, e
 	for i, e := range elements {
 		names[i] = name(e)
 	}
-	switch i := slices.Index(names, wanted); {
+	alike := func(name string) bool { return strings.EqualFold(name, wanted) }
+	switch i, j := slices.Index(names, wanted), slices.IndexFunc(names, alike); {
 	case i >= 0:
 		return i, nil
+	case j >= 0 && !slices.ContainsFunc(names[j+1:], alike):
+		return j, nil
 	case len(names) == 0:
 		return 0, InputError(fmt.Sprintf("the station has no %s; add %q with a rough size, which says where it stands", kind, wanted))
 	default:
