@@ -35,6 +35,7 @@ type judge struct {
 	listedAt time.Duration
 	// standing is the conditions found in this tick, and stood those of the last.
 	standing, stood map[alarm.Key]bool
+	furthest        map[alarm.Key]float64 // how far beyond its limit each pressure alarm has been
 }
 
 func newJudge(a *Agent) *judge {
@@ -42,7 +43,7 @@ func newJudge(a *Agent) *judge {
 	j := &judge{
 		Agent: a, limits: forecast.LimitsOf(model, a.config.Alarms.VapourMargin), pipes: model.Network().Pipes,
 		spans: make(spans, len(a.live.values)), passings: map[string]time.Duration{},
-		standing: map[alarm.Key]bool{}, stood: map[alarm.Key]bool{},
+		standing: map[alarm.Key]bool{}, stood: map[alarm.Key]bool{}, furthest: map[alarm.Key]float64{},
 	}
 	j.worst = make([]solver.PipeExtremes, len(j.pipes))
 	steady := model.NewState()

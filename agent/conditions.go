@@ -96,26 +96,44 @@ func (j *judge) sensed(s *sensor) {
 	}
 }
 
+// breach reports a pressure that is some metres beyond its limit, or still within its deadband. The message stays
+// that of the worst.
+func (j *judge) breach(key alarm.Key, beyond float64, message func() string) {
+	if beyond <= -j.deadband(key) {
+		return
+	}
+	if j.book.Active(key) && beyond <= j.furthest[key] {
+		j.stand(key, "", "")
+		return
+	}
+	j.furthest[key], j.standing[key] = beyond, true
+	j.abnormal(key, message(), "")
+}
+
 // lowest judges a pressure against vapour pressure and, where it is on a pipe, the pipe's minimum.
 func (j *judge) lowest(element string, pipe int, pressure float64, where func() string) {
-	if key := keyOf(Vapour, element); pressure < j.limits.Alarming()+j.deadband(key) {
+	j.breach(keyOf(Vapour, element), j.limits.Alarming()-max(pressure, j.limits.Boils()-1e-9), func() string {
 		what := "Vapour pressure"
 		if pressure >= j.limits.Boils() {
 			what = "Pressure within " + words.Metres(pressure-j.limits.Vapour) + " of vapour pressure"
 		}
-		j.stand(key, fmt.Sprintf("%s %s now%s. %s", what, where(), j.events.after(), afterVapour), "")
+		return fmt.Sprintf("%s %s now%s. %s", what, where(), j.events.after(), afterVapour)
+	})
+	if pipe < 0 {
+		return
 	}
-	if key := keyOf(LowPressure, element); pipe >= 0 && pressure < j.limits.Least[pipe]+j.deadband(key) {
-		j.stand(key, fmt.Sprintf("Pressure of %s %s now, against a minimum of %s%s. Slow any manoeuvre, and check for water drawn in.",
-			words.Metres(pressure), where(), words.Metres(j.limits.Least[pipe]), j.events.after()), "")
-	}
+	j.breach(keyOf(LowPressure, element), j.limits.Least[pipe]-pressure, func() string {
+		value, limit := words.Against(pressure, j.limits.Least[pipe])
+		return fmt.Sprintf("Pressure has fallen to %s %s, against a minimum of %s%s. Slow any manoeuvre, and check for water drawn in.",
+			value, where(), limit, j.events.after())
+	})
 }
 
 func (j *judge) highest(pipe int, pressure float64, where func() string) {
-	if key := keyOf(Overpressure, j.pipes[pipe].Name); pressure > j.limits.Rating[pipe]-j.deadband(key) {
-		j.stand(key, fmt.Sprintf("Pressure of %s %s now, against a rating of %s%s. %s",
-			words.Metres(pressure), where(), words.Metres(j.limits.Rating[pipe]), j.events.after(), afterOverpressure), "")
-	}
+	j.breach(keyOf(Overpressure, j.pipes[pipe].Name), pressure-j.limits.Rating[pipe], func() string {
+		value, limit := words.Against(pressure, j.limits.Rating[pipe])
+		return fmt.Sprintf("Pressure has reached %s %s, against a rating of %s%s. %s", value, where(), limit, j.events.after(), afterOverpressure)
+	})
 }
 
 // suctions judges the NPSH of each pump that runs and has a requirement.

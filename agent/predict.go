@@ -62,6 +62,7 @@ type result struct {
 	epoch    uint64
 	course   track.Course
 	plan     track.Plan
+	reach    float64 // how far ahead the plan was run
 	scenario solver.Scenario
 	outcome  *forecast.Outcome
 	hold     *advice.Answer // where the forecast breaks a limit
@@ -136,6 +137,21 @@ func (p *predictor) subjects(yield func(*subject) bool) {
 	}
 }
 
+// reach is how far ahead a plan is forecast. A horizon that the file leaves open is counted from the end of a stroke
+// that is not very long, since the worst comes after that.
+func (p *predictor) reach(plan track.Plan) float64 {
+	left := 0.0
+	for _, m := range plan.Movements {
+		if m.Rate == 0 || p.config.Forecast.Horizon > 0 {
+			continue
+		}
+		if takes := math.Ceil(math.Abs((m.Goal - m.From) / m.Rate)); takes <= 2*p.horizon {
+			left = max(left, m.Since+takes-p.live.at)
+		}
+	}
+	return p.horizon + math.Ceil(left)
+}
+
 // holds says that nothing has changed since a subject's latest result.
 func (p *predictor) holds(s *subject) bool {
 	r := s.latest
@@ -183,7 +199,8 @@ func (p *predictor) start(ctx context.Context, s *subject) {
 	lane, lag := work.Contingency, p.live.lag()
 	if s.scenario == nil {
 		lane, r.plan = work.Forecast, p.tracker.Plan(r.from, p.live.state)
-		r.scenario = solver.Scenario{Duration: lag + p.horizon, Actions: r.plan.Actions}
+		r.reach = p.reach(r.plan)
+		r.scenario = solver.Scenario{Duration: lag + r.reach, Actions: r.plan.Actions}
 	} else {
 		r.scenario = p.fit(*s.scenario, p.live.state)
 	}
@@ -259,7 +276,8 @@ func (p *predictor) assess(ctx context.Context, s *subject) {
 	}
 	scenario := r.scenario
 	if s.scenario == nil {
-		scenario = solver.Scenario{Duration: p.live.lag() + p.horizon, Actions: p.tracker.Plan(p.live.at, p.live.state).Actions}
+		plan := p.tracker.Plan(p.live.at, p.live.state)
+		scenario = solver.Scenario{Duration: p.live.lag() + p.reach(plan), Actions: plan.Actions}
 	}
 	run := p.ensemble.Start(p.live.state, scenario, members)
 	s.riskBusy, s.riskFrom = true, p.live.rest.epoch

@@ -78,10 +78,14 @@ func (p *predictor) warn(s *subject) {
 
 		key.Kind = string(over)
 		if p.stands(s, key, Overpressure, found.Highest.Pressure > j.limits.Rating[i]-j.deadband(key), found.Over) {
+			if !found.Over.Met() { // it is in the deadband
+				j.abnormal(key, "", "")
+				continue
+			}
 			when := found.Highest
 			when.Time = min(when.Time, found.Over.Time)
-			p.raise(s, key, fmt.Sprintf("Pressure of up to %s, against a rating of %s,",
-				words.Metres(found.Highest.Pressure), words.Metres(j.limits.Rating[i])), when)
+			value, limit := words.Against(found.Highest.Pressure, j.limits.Rating[i])
+			p.raise(s, key, fmt.Sprintf("Pressure of up to %s, against a rating of %s,", value, limit), when)
 		}
 	}
 }
@@ -117,7 +121,7 @@ func (p *predictor) raise(s *subject, key alarm.Key, what string, when forecast.
 		if names := p.vessels(); names != "" {
 			remedy = "Check the air charge of " + names + ", or reduce the flow."
 		}
-		p.judge.abnormal(key, fmt.Sprintf("%s within %s if %s happened now. %s", what, words.Seconds(when.Time), key.Scenario, remedy), "")
+		p.judge.abnormal(key, fmt.Sprintf("%s within %s if the scenario %s began now. %s", what, words.Seconds(when.Time), key.Scenario, remedy), "")
 		return
 	}
 
@@ -179,7 +183,7 @@ func (p *predictor) publish(s *subject) {
 			record = withRisk(record, *risk)
 		}
 		if s.scenario == nil {
-			record.Horizon, record.Assumes, record.Advice = p.horizon, sentence(r.plan.Assumes(), r.plan.Movements != nil), p.advised()
+			record.Horizon, record.Assumes, record.Advice = r.reach, sentence(r.plan.Assumes(), r.plan.Movements != nil), p.advised()
 		} else {
 			record.Horizon, record.Assumes = r.scenario.Duration, assumption(r.scenario)
 		}

@@ -4,6 +4,8 @@ import (
 	"errors"
 	"fmt"
 	"io"
+	"path/filepath"
+	"slices"
 	"strings"
 	"time"
 
@@ -29,6 +31,7 @@ type replayCommand struct {
 type replaySink struct {
 	recorder *report.Recorder
 	learnt   *agent.Learnt
+	raised   []string // the kinds of alarm, in the order of their first raising
 }
 
 func (s *replaySink) Now(now agent.Now)     { s.learnt = now.Learnt }
@@ -46,6 +49,9 @@ func (s *replaySink) printLearnt(out io.Writer) {
 }
 
 func (s *replaySink) Alarm(alarm agent.Alarm) {
+	if alarm.Change == "raised" && !slices.Contains(s.raised, string(alarm.Kind)) {
+		s.raised = append(s.raised, string(alarm.Kind))
+	}
 	if alarm.Change == "raised" || alarm.Change == "cleared" {
 		s.recorder.Alarm(alarm.Clock.Seconds(), alarm)
 	}
@@ -87,5 +93,11 @@ func (r *replayCommand) Run(c *console) error {
 	}
 	summary.Print(c.out)
 	sink.printLearnt(c.out)
+	if len(sink.raised) == 0 {
+		fmt.Fprintln(c.out, "Alarms: none")
+	} else {
+		fmt.Fprintf(c.out, "Alarms: %s; see %s\n", strings.Join(sink.raised, ", "), filepath.Join(r.Out, "alarms.csv"))
+	}
+	fmt.Fprintln(c.out, "Report:", filepath.Join(r.Out, "report.html"))
 	return nil
 }

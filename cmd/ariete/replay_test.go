@@ -12,7 +12,7 @@ func TestReplayWritesItsAlarmsInTheLogsTime(t *testing.T) {
 	const logs = "../../io/testdata/logs/"
 	station := savedAs(t, "station.yaml", strings.Replace(contentOf(t, logs+"station.yaml"), "every: 500 ms", "every: 2 s, ensemble: off", 1))
 	out := t.TempDir()
-	if verdict, _ := commandLine(t, 0, "replay", station, logs+"throttle.csv", "--out", out, "--every", "0.5"); !strings.Contains(verdict, "throttle.csv") {
+	if verdict, _ := commandLine(t, 0, "replay", station, logs+"throttle.csv", "--out", out, "--every", "0.5"); !strings.Contains(verdict, "Alarms: vapour_forecast") {
 		t.Error(verdict)
 	}
 	rows, err := csv.NewReader(strings.NewReader(contentOf(t, filepath.Join(out, "alarms.csv")))).ReadAll()

@@ -178,3 +178,13 @@ func TestAPumpThatOnlyWindmillsIsNoCause(t *testing.T) {
 		t.Error(w.story())
 	}
 }
+
+func TestTheDefaultHorizonCoversWhatFollowsAStroke(t *testing.T) {
+	station := riverLift(t, "horizon: 60 s, every: 500 ms", "every: 5 s")
+	tr := newTrial(t, station, plant.Options{}, ramp("V1.position", 5, 65, 0))
+	w := (&watch{}).replay(t, station, tr.Samples(12*time.Second))
+	if forecast := w.forecastAt(12); math.Abs(forecast.Clock.Seconds()+forecast.Horizon-130) > 8 || *forecast.TimeToVapour < 55 {
+		t.Errorf("a horizon of %g s at %v", forecast.Horizon, forecast.Clock)
+	}
+	w.once(t, "raised", "vapour_forecast.main")
+}

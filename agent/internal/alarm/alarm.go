@@ -27,6 +27,7 @@ func (k Key) ID() string {
 // Condition is an abnormal state of affairs.
 type Condition struct {
 	Key
+	// Message may be empty for an alarm that is active, to leave it and its gist as they were.
 	Message string
 	// Gist is what the message comes to. A change of gist is announced; a figure that merely moves is not.
 	Gist string
@@ -121,6 +122,9 @@ func (b *Book) Abnormal(now Moment, c Condition) {
 	if !e.present {
 		e.present, e.since = true, now.Clock
 	}
+	if c.Message == "" {
+		c.Message, c.Gist = e.Message, e.condition.Gist
+	}
 	if e.restored {
 		e.restored, e.gist = false, c.Gist
 	}
@@ -169,7 +173,7 @@ func (b *Book) settle(e *entry, now Moment, mayClear bool) {
 		e.gist = e.condition.Gist
 		b.change(e, Updated, now)
 	case !e.present && e.Active && mayClear && lasted >= e.condition.OffDelay:
-		e.Active = false
+		e.Active, e.Message = false, "Cleared. It was: "+e.Message
 		b.change(e, Cleared, now)
 	}
 }

@@ -22,6 +22,18 @@ func Number(value float64) string {
 // Metres writes a head or a pressure.
 func Metres(value float64) string { return Number(math.Round(value*10)/10) + " m" }
 
+// Against writes a pressure and its limit, with enough figures to tell them apart.
+func Against(pressure, limit float64) (pressureText, limitText string) {
+	if Metres(pressure) != Metres(limit) && math.Abs(pressure-limit) >= 2 {
+		return Metres(pressure), Metres(limit)
+	}
+	format := "%.1f m"
+	if math.Abs(pressure-limit) < 0.1 {
+		format = "%.2f m"
+	}
+	return fmt.Sprintf(format, pressure), fmt.Sprintf(format, limit)
+}
+
 // Percent writes a fraction to the nearest per cent.
 func Percent(fraction float64) string { return Number(math.Round(fraction*100)) + " %" }
 

@@ -3,9 +3,11 @@ package words
 import "testing"
 
 func TestQuantitiesReadAsAnOperatorSaysThem(t *testing.T) {
+	pressure, limit := Against(106.3, 105.9)
 	for _, c := range [][2]string{
 		{Place("main", 1600), "main 1.6 km"},
 		{Place("main", 760.4), "main 760 m"},
+		{pressure + " against " + limit, "106.3 m against 105.9 m"},
 		{Metres(-0.04), "0 m"},
 		{Metres(163.15), "163 m"},
 		{Seconds(0.46), "0.5 s"},
