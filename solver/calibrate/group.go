@@ -163,6 +163,11 @@ func (p *problem) nextMerger(f *fit, widths []float64) (vague, partner int) {
 			continue
 		}
 		closest := alike
+		if u.kind == friction && widths[i] > widest[friction] && p.effect(f, i) > 1 {
+			// It is vague only because several others together can stand in for it. Left without a value, it would
+			// leave the fitted file further from the log than one factor for all.
+			closest = -1
+		}
 		for j, other := range f.unknowns {
 			if j == i || other.kind != u.kind || !p.felt(f, j) || math.Abs(f.values[i]-f.values[j]) > widths[i]+widths[j] {
 				continue
@@ -179,8 +184,12 @@ func (p *problem) nextMerger(f *fit, widths []float64) (vague, partner int) {
 
 // felt says whether doubling an unknown would move any sensor at all. The friction of a branch without flow would
 // not, and must not be given its neighbour's factor.
-func (p *problem) felt(f *fit, i int) bool {
-	return slices.ContainsFunc(p.traces, func(t trace) bool {
-		return floats.Norm(t.part(f.columns[i]), 2)/math.Sqrt(float64(len(t.rows))) > noiseFloor*p.scales[t.sensor]
-	})
+func (p *problem) felt(f *fit, i int) bool { return p.effect(f, i) > noiseFloor }
+
+// effect is the most that a unit change in an unknown moves a sensor: the rms, in Scales.
+func (p *problem) effect(f *fit, i int) (most float64) {
+	for _, t := range p.traces {
+		most = max(most, floats.Norm(t.part(f.columns[i]), 2)/math.Sqrt(float64(len(t.rows)))/p.scales[t.sensor])
+	}
+	return most
 }
