@@ -202,6 +202,9 @@ func TestLeavesOutAStuckSensorAndRidesOutSpikes(t *testing.T) {
 	}.fit(t)
 	expect(t, "wave speed", result.Pipes[0].WaveSpeed, 800, 0.01)
 	expect(t, "friction", result.Pipes[0].Friction, 0.02, 0.03)
+	if s := result.Sensors[0]; s.After > s.Before/5 || !strings.Contains(strings.Join(result.Warnings, " "), "spikes") {
+		t.Errorf("the spiking sensor is %+v, with the warnings %q", s, result.Warnings)
+	}
 	if !strings.Contains(result.Sensors[1].LeftOut, "stuck") {
 		t.Errorf("the stuck flow meter is %+v", result.Sensors[1])
 	}

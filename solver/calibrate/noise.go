@@ -12,7 +12,8 @@ const (
 // deviation is the root mean square of residuals about centre, with spikes clipped.
 func deviation(residuals []float64, centre, floor float64) float64 {
 	sigma := math.Inf(1)
-	for range 6 {
+	for round, last := 0, 0.0; round < 30 && (round < 6 || sigma < 0.9*last); round++ {
+		last = sigma
 		sum := 0.0
 		for _, r := range residuals {
 			clipped := min(math.Abs(r-centre), outlier*sigma)

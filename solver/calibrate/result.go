@@ -71,10 +71,12 @@ func (p *problem) report(ctx context.Context, best *fit, rivals []*fit, before [
 	if err != nil {
 		return Result{}, fmt.Errorf("the model cannot follow the log with the fitted values: %w", err)
 	}
+	spikes, said := p.spikes(best)
+	result.Warnings = append(result.Warnings, said...)
 	for k, reason := range leftOut {
 		sensor := Sensor{Variable: p.name(k), Unit: unitOf(p.model.Variables()[p.sensors[k]].Quantity), LeftOut: reason}
 		if reason == "" {
-			sensor.Before, sensor.After = p.errorOf(k, before), p.errorOf(k, after)
+			sensor.Before, sensor.After = p.errorOf(k, before, spikes), p.errorOf(k, after, spikes)
 		}
 		result.Sensors = append(result.Sensors, sensor)
 	}
@@ -97,13 +99,34 @@ func confirms(pipes []Pipe) (told bool) {
 	return told
 }
 
-func (p *problem) errorOf(sensor int, modelled []float64) float64 {
+// spikes marks the readings that are far beyond both the best fit and the other readings' errors, and names their sensors.
+func (p *problem) spikes(best *fit) (marked []bool, warnings []string) {
+	const far = 10
+	marked, counts := make([]bool, len(p.measured)), make([]int, len(p.sensors))
+	for _, t := range p.traces {
+		residuals := t.part(best.residuals)
+		limit := far * max(deviation(residuals, 0, 0), p.scales[t.sensor])
+		for i, r := range residuals {
+			if marked[t.first+i] = math.Abs(r) > limit; marked[t.first+i] {
+				counts[t.sensor]++
+			}
+		}
+	}
+	for k, count := range counts {
+		if count > 0 {
+			warnings = append(warnings, fmt.Sprintf("%s is far from the fit in %d of its readings, which are taken for spikes and left out of its errors.", p.name(k), count))
+		}
+	}
+	return marked, warnings
+}
+
+func (p *problem) errorOf(sensor int, modelled []float64, spikes []bool) float64 {
 	sum, count := 0.0, 0
 	for _, t := range p.traces {
 		for i := t.first; t.sensor == sensor && i < t.first+len(t.rows); i++ {
-			miss := p.measured[i] - modelled[i]
-			sum += miss * miss
-			count++
+			if miss := p.measured[i] - modelled[i]; !spikes[i] {
+				sum, count = sum+miss*miss, count+1
+			}
 		}
 	}
 	return math.Sqrt(sum / float64(count))
