@@ -10,6 +10,7 @@ import (
 
 	"golang.org/x/time/rate"
 
+	"ariete/io/report"
 	"ariete/io/study"
 	"ariete/solver/sizing"
 )
@@ -19,12 +20,13 @@ func init() {
 }
 
 type sizeFlags struct {
-	What     string   `arg:"" enum:"vessel,tank,closure" help:"What to size: vessel, tank or closure."`
-	File     string   `arg:"" help:"The station file."`
-	Element  string   `required:"" placeholder:"NAME" help:"The air vessel, tank, valve or turbine."`
-	Scenario []string `placeholder:"NAME" sep:"none" help:"A scenario to withstand; may be repeated (default: all of the file's, or for a closure the valve alone)."`
-	Chart    string   `placeholder:"FILE" help:"Also write the charts of pressure against size as an HTML page."`
-	JSON     bool     `name:"json" help:"Print the result as JSON."`
+	What     string       `arg:"" enum:"vessel,tank,closure" help:"What to size: vessel, tank or closure."`
+	File     string       `arg:"" help:"The station file."`
+	Element  string       `required:"" placeholder:"NAME" help:"The air vessel, tank, valve or turbine."`
+	Scenario []string     `placeholder:"NAME" sep:"none" help:"A scenario to withstand; may be repeated (default: all of the file's, or for a closure the valve alone)."`
+	Chart    string       `placeholder:"FILE" help:"Also write the charts of pressure against size as an HTML page."`
+	Units    report.Units `enum:"si,us" default:"si" help:"The units of the text and the charts: si or us."`
+	JSON     bool         `name:"json" help:"Print the result as JSON."`
 }
 
 func (f *sizeFlags) Run(c *console) error {
@@ -35,12 +37,13 @@ func (f *sizeFlags) Run(c *console) error {
 	if err := f.checkChart(); err != nil {
 		return err
 	}
-	result, shown, err := f.size(c, task)
+	units := study.In(f.Units, task.Network.Site)
+	result, shown, err := f.size(c, task, units)
 	if c.ctx.Err() != nil {
 		return errors.New("the study was stopped before it had an answer")
 	}
 	if failure, ok := errors.AsType[*sizing.InfeasibleError](err); ok && failure.Curve != nil {
-		err = errors.Join(err, f.writeChart(study.Failure(f.What, failure)))
+		err = errors.Join(err, f.writeChart(units.Failure(f.What, failure)))
 	}
 	if errors.As(err, new(sizing.InputError)) {
 		return badInput(fmt.Errorf("%s: %w", f.File, err))
@@ -82,17 +85,17 @@ func (f *sizeFlags) study(c *console) (sizing.Study, error) {
 	return task, nil
 }
 
-func (f *sizeFlags) size(c *console, task sizing.Study) (any, *study.Presentation, error) {
+func (f *sizeFlags) size(c *console, task sizing.Study, units study.Units) (any, *study.Presentation, error) {
 	switch f.What {
 	case "vessel":
 		result, err := task.Vessel(c.ctx, f.Element)
-		return presented(f.Element, result, err, study.Vessel)
+		return presented(f.Element, result, err, units.Vessel)
 	case "tank":
 		result, err := task.Tank(c.ctx, f.Element)
-		return presented(f.Element, result, err, study.Tank)
+		return presented(f.Element, result, err, units.Tank)
 	default:
 		result, err := task.Closure(c.ctx, f.Element)
-		return presented(f.Element, result, err, study.Closure)
+		return presented(f.Element, result, err, units.Closure)
 	}
 }
 

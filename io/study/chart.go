@@ -35,7 +35,7 @@ func leastMargin(t sizing.Trial) float64 {
 func IsPage(path string) bool {
 	const largest = 16 << 20
 	page, _ := table.ReadFile(path, largest)
-	return bytes.HasPrefix(page, []byte("<!doctype html>")) && bytes.Contains(page, []byte(margin.name+" (m)"))
+	return bytes.HasPrefix(page, []byte("<!doctype html>")) && bytes.Contains(page, []byte(margin.name+" ("))
 }
 
 // chart adds the pressures against size. Since each pipe may have limits of its own, it adds the least margin too.
@@ -46,25 +46,26 @@ func (p *Presentation) chart(suffix string, trials []sizing.Trial, answer float6
 }
 
 // plot draws one reading of each trial, and each limit that the reading itself comes nearest to.
-func (p *Presentation) plot(title, axis string, trials []sizing.Trial, answer float64, r reading) {
-	chart := report.Chart{Title: title, XLabel: axis, YLabel: r.name + " (m)"}
+func (p *Presentation) plot(title string, x axis, trials []sizing.Trial, answer float64, r reading) {
+	y := axis{r.name, p.units.pressure}
+	chart := report.Chart{Title: title, XLabel: x.String(), YLabel: y.String()}
 	line := report.Line{Name: r.name}
 	for _, t := range trials {
 		if t.Low == nil {
-			line.Points = append(line.Points, [2]float64{t.Size, math.NaN()})
+			line.Points = append(line.Points, [2]float64{t.Size / x.size, math.NaN()})
 			continue
 		}
 		value, check := r.read(t)
-		line.Points = append(line.Points, [2]float64{t.Size, value})
+		line.Points = append(line.Points, [2]float64{t.Size / x.size, value / y.size})
 		if check == nil || check.Pipe != "" && check.Pressure != value {
 			continue
 		}
-		if limit := (report.Mark{Name: check.Limit, Value: check.Allowed}); !slices.Contains(chart.Limits, limit) {
+		if limit := (report.Mark{Name: check.Limit, Value: check.Allowed / y.size}); !slices.Contains(chart.Limits, limit) {
 			chart.Limits = append(chart.Limits, limit)
 		}
 	}
 	if chart.Lines = []report.Line{line}; answer > 0 {
-		chart.Marks = []report.Mark{{Name: fmt.Sprint(answer), Value: answer}}
+		chart.Marks = []report.Mark{{Name: x.tried(answer), Value: answer / x.size}}
 	}
 	p.charts = append(p.charts, chart)
 }
@@ -85,7 +86,8 @@ func (p *Presentation) bars() string {
 		return int(math.Round(width * (pressure - bottom) / max(top-bottom, 1e-9)))
 	}
 	var text strings.Builder
-	fmt.Fprintf(&text, "  %s\tMargin (m)\tLowest (m)\tHighest (m)\tRange\n", p.axis)
+	head := p.units.pressure
+	fmt.Fprintf(&text, "  %s\tMargin (%s)\tLowest (%[2]s)\tHighest (%[2]s)\tRange\n", p.axis, head.name)
 	for _, t := range rows {
 		verdict := "fails"
 		switch {
@@ -97,7 +99,8 @@ func (p *Presentation) bars() string {
 			verdict += ": " + t.Fault
 		}
 		bar := strings.Repeat(" ", column(t.Lowest)) + strings.Repeat("=", max(column(t.Highest)-column(t.Lowest), 1))
-		fmt.Fprintf(&text, "  %v\t%.1f\t%.1f\t%.1f\t%-*s %s\n", t.Size, leastMargin(t), t.Lowest, t.Highest, width+1, bar, verdict)
+		fmt.Fprintf(&text, "  %s\t%s\t%s\t%s\t%-*s %s\n",
+			p.axis.tried(t.Size), head.number(leastMargin(t), 1), head.number(t.Lowest, 1), head.number(t.Highest, 1), width+1, bar, verdict)
 	}
 	return text.String()
 }

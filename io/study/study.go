@@ -18,13 +18,14 @@ type Presentation struct {
 	title   string
 	figures [][2]string // name and value
 	snippet string      // the keys to put in the station file
-	axis    string      // the name and unit of a size
+	axis    axis
+	units   Units
 	outcome sizing.Outcome
 	charts  []report.Chart
 }
 
-func present(title, axis string, outcome sizing.Outcome) *Presentation {
-	p := &Presentation{title: title, axis: axis, outcome: outcome}
+func (u Units) present(title, kind string, outcome sizing.Outcome) *Presentation {
+	p := &Presentation{title: title, axis: u.axisOf(kind), units: u, outcome: outcome}
 	p.chart("", outcome.Curve, outcome.Trial.Size)
 	return p
 }
@@ -34,19 +35,22 @@ func (p *Presentation) figure(name, format string, values ...any) {
 }
 
 // Vessel presents an air vessel.
-func Vessel(name string, r *sizing.VesselResult) *Presentation {
-	p := present(fmt.Sprintf("The smallest air vessel %q", name), "Gas volume (m³)", r.Outcome)
+func (u Units) Vessel(name string, r *sizing.VesselResult) *Presentation {
+	p := u.present(fmt.Sprintf("The smallest air vessel %q", name), "vessel", r.Outcome)
 	if r.GasVolume == 0 {
 		p.figure("Gas volume", "none")
 		return p
 	}
-	p.figure("Gas volume", "%v m³ in the steady state", r.GasVolume)
-	p.figure("Largest gas volume", "%s m³", digits(r.LargestGasVolume))
-	p.figure("Total volume", "%s m³", digits(r.TotalVolume))
-	p.figure("Inflow loss", "%v velocity heads in a connection of %.0f mm", r.InflowLoss, 1000*r.ConnectionDiameter)
+	p.figure("Gas volume", "%s %s in the steady state", u.volume.tried(r.GasVolume), u.volume.name)
+	p.figure("Largest gas volume", "%s", u.volume.rounded(r.LargestGasVolume))
+	p.figure("Total volume", "%s", u.volume.rounded(r.TotalVolume))
+	p.figure("Inflow loss", "%v velocity heads in a connection of %s", r.InflowLoss, u.bore.rounded(r.ConnectionDiameter))
+	if r.InflowLoss >= leastThrottle {
+		p.figure("  as a throttle", "about a sharp orifice of %s, with a check valve beside it for the outflow", u.bore.rounded(orifice(r.ConnectionDiameter, r.InflowLoss)))
+	}
 	p.figure("Least inflow loss", "%v, to keep the limits at all", r.LeastInflowLoss)
 	if r.Precharge != nil {
-		p.figure("Precharge", "%.1f m, gauge, for a bladder of that total volume", *r.Precharge)
+		p.figure("Precharge", "%s, gauge, for a bladder of that total volume", u.pressure.fixed(*r.Precharge, 1))
 	}
 	p.snippet = fmt.Sprintf("diameter: %.3f m\n", r.Diameter)
 	if key := map[solver.Shape]string{solver.Vertical: "height", solver.Horizontal: "length"}[r.Shape]; key != "" {
@@ -62,45 +66,58 @@ func Vessel(name string, r *sizing.VesselResult) *Presentation {
 	}
 	p.snippet += fmt.Sprintf("connection: {diameter: %.0f mm, inflow_loss: %v}  # and its other keys, as they are\n", 1000*r.ConnectionDiameter, r.InflowLoss)
 	near := slices.DeleteFunc(slices.Clone(r.LossCurve), func(t sizing.Trial) bool { return t.Size > max(8*r.InflowLoss, 64) })
-	p.plot("Highest pressure as the water returns", "Inflow loss (velocity heads)", near, r.InflowLoss, highest)
+	p.plot("Highest pressure as the water returns", axis{"Inflow loss", velocityHeads}, near, r.InflowLoss, highest)
 	return p
 }
 
+// leastThrottle is the loss, in velocity heads, from which an orifice is small enough for its jet to contract fully.
+const leastThrottle = 30
+
+// orifice is the diameter of a sharp orifice that loses so many velocity heads of its pipe: K = (A/(Cc·a) − 1)², by Borda and Carnot.
+func orifice(pipe, loss float64) float64 {
+	const contraction = 0.62
+	return pipe / math.Sqrt(contraction*(1+math.Sqrt(loss)))
+}
+
 // Tank presents an open tank.
-func Tank(name string, r *sizing.TankResult) *Presentation {
-	p := present(fmt.Sprintf("The smallest tank %q", name), "Area (m²)", r.Outcome)
-	p.figure("Area", "%v m², a diameter of %s m", r.Area, digits(r.Diameter))
-	p.figure("Swing", "%.2f m, from %.2f m to %.2f m", r.Swing, r.LowestLevel, r.HighestLevel)
-	p.figure("Height", "%.2f m with %v m of freeboard, up to %.2f m", r.Height, sizing.Freeboard, r.Top)
-	p.figure("Spill", "%s", spill(r.TankSize))
+func (u Units) Tank(name string, r *sizing.TankResult) *Presentation {
+	p := u.present(fmt.Sprintf("The smallest tank %q", name), "tank", r.Outcome)
+	p.figure("Area", "%s %s, a diameter of %s", u.area.tried(r.Area), u.area.name, u.length.rounded(r.Diameter))
+	p.figure("Swing", "%s", u.swing(r.TankSize))
+	p.figure("Height", "%s with %s of freeboard, up to %s", u.length.fixed(r.Height, 2), u.length.fixed(sizing.Freeboard, 1), u.length.fixed(r.Top, 2))
+	p.figure("Spill", "%s", u.spill(r.TankSize))
 	p.snippet = fmt.Sprintf("area: %v  # in place of any diameter\n", r.Area)
 	if len(r.Areas) > 1 {
 		rows := make([]string, len(r.Areas))
 		for i, row := range r.Areas {
-			rows[i] = fmt.Sprintf("[%.7g, %.5g]", row[0], row[1])
+			rows[i] = fmt.Sprintf("[%.7g m, %.5g]", row[0], row[1])
 		}
 		p.snippet = "area: [" + strings.Join(rows, ", ") + "]\n"
 	}
 	if e := r.Existing; e != nil {
 		verdict := map[bool]string{true: "keeps the limits", false: "does not keep the limits, or empties"}[r.ExistingPasses]
-		p.figure("As it is now", "%s m² %s", digits(e.Area), verdict)
-		p.figure("  swing", "%.2f m, from %.2f m to %.2f m", e.Swing, e.LowestLevel, e.HighestLevel)
-		p.figure("  height", "%.2f m to spill nothing, up to %.2f m", e.Height, e.Top)
-		p.figure("  spill", "%s", spill(*e))
+		p.figure("As it is now", "%s %s", u.area.rounded(e.Area), verdict)
+		p.figure("  swing", "%s", u.swing(*e))
+		p.figure("  height", "%s to spill nothing, up to %s", u.length.fixed(e.Height, 2), u.length.fixed(e.Top, 2))
+		p.figure("  spill", "%s", u.spill(*e))
 	}
 	return p
 }
 
-func spill(t sizing.TankSize) string {
+func (u Units) swing(t sizing.TankSize) string {
+	return fmt.Sprintf("%s, from %s to %s", u.length.fixed(t.Swing, 2), u.length.fixed(t.LowestLevel, 2), u.length.fixed(t.HighestLevel, 2))
+}
+
+func (u Units) spill(t sizing.TankSize) string {
 	if t.Spill == 0 {
 		return "none"
 	}
-	return fmt.Sprintf("%s m³, at up to %s m³/s", digits(t.Spill), digits(t.PeakSpill))
+	return fmt.Sprintf("%s, at up to %s", u.volume.rounded(t.Spill), u.flow.rounded(t.PeakSpill))
 }
 
 // Closure presents a valve's closure.
-func Closure(name string, r *sizing.ClosureResult) *Presentation {
-	p := present(fmt.Sprintf("The shortest closure of %q", name), "Closing time (s)", r.Outcome)
+func (u Units) Closure(name string, r *sizing.ClosureResult) *Presentation {
+	p := u.present(fmt.Sprintf("The shortest closure of %q", name), "closure", r.Outcome)
 	if r.ClosingTime == 0 {
 		p.figure("Closing time", "any")
 		return p
@@ -120,17 +137,8 @@ func Closure(name string, r *sizing.ClosureResult) *Presentation {
 }
 
 // Failure presents a study of a vessel, tank or closure that found no answer.
-func Failure(kind string, e *sizing.InfeasibleError) *Presentation {
-	axis := map[string]string{"vessel": "Gas volume (m³)", "tank": "Area (m²)", "closure": "Closing time (s)"}[kind]
-	return present("No size keeps the limits", axis, sizing.Outcome{Curve: e.Curve, Advice: []string{e.Reason}})
-}
-
-// digits writes three significant digits, without an exponent.
-func digits(value float64) string {
-	if value == 0 {
-		return "0"
-	}
-	return fmt.Sprintf("%.*f", max(0, 2-int(math.Floor(math.Log10(math.Abs(value))))), value)
+func (u Units) Failure(kind string, e *sizing.InfeasibleError) *Presentation {
+	return u.present("No size keeps the limits", kind, sizing.Outcome{Curve: e.Curve, Advice: []string{e.Reason}})
 }
 
 // findings are the figures, and where the answer comes closest to each limit.
@@ -140,9 +148,10 @@ func (p *Presentation) findings() [][2]string {
 		return lines
 	}
 	lines = append(lines, [2]string{"Scenarios", strings.Join(p.outcome.Scenarios, ", ")},
-		[2]string{"Pressures", fmt.Sprintf("%.1f m to %.1f m", trial.Lowest, trial.Highest)}, [2]string{"Nearest lower limit", trial.Low.String()})
+		[2]string{"Pressures", p.units.pressure.fixed(trial.Lowest, 1) + " to " + p.units.pressure.fixed(trial.Highest, 1)},
+		[2]string{"Nearest lower limit", p.units.check(trial.Low)})
 	if trial.High != nil {
-		lines = append(lines, [2]string{"Nearest rating", trial.High.String()})
+		lines = append(lines, [2]string{"Nearest rating", p.units.check(trial.High)})
 	}
 	return lines
 }

@@ -82,7 +82,7 @@ func (s Study) newCloser(name string) (*closer, error) {
 	if valves[i].Position == 0 {
 		return nil, InputError(fmt.Sprintf("%q is shut in the steady state; give it the position that it closes from", name))
 	}
-	c := &closer{Study: s, variable: name + ".position", position: valves[i].Position, stroke: valves[i].StrokeTime}
+	c := &closer{Study: s, variable: valves[i].Name + ".position", position: valves[i].Position, stroke: valves[i].StrokeTime}
 	if len(s.Scenarios) == 0 {
 		c.Scenarios = []solver.Scenario{{Name: "the closure"}}
 	}

@@ -133,7 +133,7 @@ func (s Study) newVesselSizer(name string) (*vesselSizer, float64, error) {
 		vessel.Connection = &solver.Connection{Diameter: widestPipe(network, vessel.At)}
 	}
 	v := &vesselSizer{Study: s, index: index, vessel: vessel, head: steady(model, vessel.At+".head"), barometric: network.Site.BarometricHead, room: 3}
-	return v, steady(model, name+".gas_volume"), nil
+	return v, steady(model, s.Network.AirVessels[index].Name+".gas_volume"), nil
 }
 
 func steady(model *solver.Model, variable string) float64 {
@@ -245,7 +245,7 @@ func (v *vesselSizer) describe(trial Trial, loss float64, scan *search) *VesselR
 		r.Advice = append(r.Advice, fmt.Sprintf("A bladder would need a precharge of %.1f m, below atmospheric. "+
 			"Use a hybrid vessel: give this one a vent_level, and size it again.", precharge))
 	default:
-		r.Precharge = &precharge
+		r.Precharge = new(math.Abs(precharge)) // never −0
 	}
 	if v.Network.AirVessels[v.index].Connection == nil {
 		r.Advice = append(r.Advice, "The vessel has no connection, so one as wide as the main, with no outflow loss, is assumed. A real one needs more gas.")
