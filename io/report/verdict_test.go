@@ -24,6 +24,8 @@ func TestVerdicts(t *testing.T) {
 		"inside margin":  {[]string{"scenarios:", "alarms: {vapour_margin: 61 m}\nscenarios:"}, atRisk, []string{"too near vapour", "61.0 m is required"}},
 		"no cavities":    {fast, atRisk, []string{"first reached at main 1000 m, at 2.1 s", "all that follows 2.1 s is not physical"}},
 		"cavities":       {append(fast, "cavitation: none", "cavitation: vapour"), atRisk, []string{"reaches vapour pressure.", "The largest cavity is"}},
+		"three faults":   {slices.Concat(fast, limited("rating: 149 m, min_pressure: 1 m")), atRisk, []string{"vapour pressure, falls below its minimum pressure and exceeds"}},
+		"nearly nought":  {limited("min_pressure: -0.01 m"), safe, []string{"the limit of 0.0 m"}},
 		"cut short":      {[]string{"duration: 5, inputs: {V1.position: 0}", "duration: 1, inputs: {V1.position: {to: 0, over: 9}}"}, safe, []string{"Lengthen the scenario"}},
 		"without a wave": {[]string{"cavitation: none", "method: rigid", "position: 0}", "position: {to: 0.5, over: 2}}"}, safe, []string{"leaves out pressure waves"}},
 	} {

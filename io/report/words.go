@@ -95,7 +95,7 @@ func (s *Summary) headline() string {
 	if len(faults) == 0 {
 		return "AT RISK. The agent raised a pressure alarm."
 	}
-	return "AT RISK. The line " + strings.Join(faults, " and ") + "."
+	return "AT RISK. The line " + strings.Replace(strings.Join(faults, " and "), " and ", ", ", max(len(faults)-2, 0)) + "."
 }
 
 func result(check *Check) string {
@@ -158,9 +158,14 @@ func (s speaker) place(f Finding) string {
 
 func (s speaker) pressure(metres float64) string {
 	if s.in == US {
-		return fmt.Sprintf("%.1f psi", metres*s.pascals/pascalsPerPSI)
+		return tenths(metres*s.pascals/pascalsPerPSI) + " psi"
 	}
-	return fmt.Sprintf("%.1f m", metres)
+	return tenths(metres) + " m"
+}
+
+// tenths never writes a negative zero, as the pressure at an open air valve would give.
+func tenths(value float64) string {
+	return strings.Replace(fmt.Sprintf("%.1f", value), "-0.0", "0.0", 1)
 }
 
 func (s speaker) volume(cubicMetres float64) string {
