@@ -5,6 +5,7 @@ import (
 	"math"
 	"os"
 	"path/filepath"
+	"strconv"
 	"strings"
 	"testing"
 )
@@ -91,6 +92,27 @@ func TestSizeShowsItsResultAndItsChart(t *testing.T) {
 		if !strings.Contains(out, want) || !strings.Contains(out, "the answer") || !strings.Contains(contentOf(t, chart), "Least margin") {
 			t.Errorf("%v lacks %q, or its chart:\n%s", args, want, out)
 		}
+	}
+}
+
+func TestTheStarterHasSomethingToSizeInEitherSystemOfUnits(t *testing.T) {
+	station := filepath.Join(t.TempDir(), "station.yaml")
+	commandLine(t, 0, "init", station)
+	if out, _ := commandLine(t, 0, "size", "closure", station, "--element", "v1"); !strings.Contains(out, "at a uniform rate") {
+		t.Error(out)
+	}
+	args := []string{"size", "vessel", station, "--element", "Vessel", "--scenario", "power-failure"}
+	var gas [2]float64
+	for i, system := range []string{"si", "us"} {
+		out, _ := commandLine(t, 0, append(args, "--units", system)...)
+		_, figure, _ := strings.Cut(out, "Gas volume")
+		gas[i], _ = strconv.ParseFloat(strings.Fields(figure)[0], 64)
+		if rating := []string{"allows 163.3 m", "allows 232.1 psi"}[i]; !strings.Contains(out, rating) || !strings.Contains(out, "sharp orifice") || strings.Contains(out, "-0.0 ") {
+			t.Errorf("want %q and an orifice, and no negative zero:\n%s", rating, out)
+		}
+	}
+	if gallons := gas[1] / gas[0]; !(math.Abs(gallons-264.2) < 1.5) {
+		t.Errorf("a cubic metre is %v gallons", gallons)
 	}
 }
 

@@ -39,10 +39,12 @@ pipes:
     roughness: 0.1 mm
     profile: [[500, 14], [1200, 30], [1600, 33]]        # [chainage, elevation], or a .csv file; give every high point
     rating: 16 bar
+    min_pressure: 0 m        # below this, dirty water may be drawn in
 
 # Protection: air_vessels, surge_tanks, feed_tanks, air_valves, relief_valves and check_valves.
+# This vessel stands before V1, so it guards the main against a trip, and not against V1's closing.
 air_vessels:
-  vessel: {at: header, diameter: 1.2 m, height: 2.8 m, bottom: 10 m, gas_volume: 1.4 m3}
+  vessel: {at: nozzle, diameter: 1.2 m, height: 2.8 m, bottom: 10 m, gas_volume: 1.4 m3}
 
 # Places along a pipe whose pressure you want by name.
 probes:
