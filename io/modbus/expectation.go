@@ -14,7 +14,8 @@ import (
 type expectation struct {
 	steady, near float64 // a value within near of steady is just what was expected
 	low, high    float64
-	limits       string // what low and high are, in words
+	limits       string  // what low and high are, in words
+	floor        float64 // for a level: the elevation of its tank's bottom, or of its reservoir's pipe
 }
 
 func expect(station *config.Station) []expectation {
@@ -56,6 +57,7 @@ func expect(station *config.Station) []expectation {
 			e.near, e.low, e.high = 0.1*pressure, steady-2*pressure, steady+2*pressure
 		case "level":
 			e.near, e.low, e.high = 2, steady-max(50, pressure/2), steady+max(50, pressure/2)
+			e.floor = floorOf(station, strings.TrimSuffix(signal.Variable, ".level"))
 		case "flow", "demand", "spill":
 			e.near, e.low, e.high = 0.15*math.Abs(steady)+0.01*flow, -8*flow, 8*flow
 		default:
@@ -67,6 +69,20 @@ func expect(station *config.Station) []expectation {
 		expectations[i] = e
 	}
 	return expectations
+}
+
+func floorOf(station *config.Station, element string) float64 {
+	for _, reservoir := range station.Network.Reservoirs {
+		if reservoir.Name == element {
+			return reservoir.Elevation
+		}
+	}
+	for _, storage := range station.Model.Storages() {
+		if storage.Name == element {
+			return storage.Bottom
+		}
+	}
+	return 0
 }
 
 // steadyValue also knows the signals that are no variable of the model. It is NaN for anything else.

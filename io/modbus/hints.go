@@ -26,7 +26,7 @@ func (s *survey) hints(ctx context.Context, subject *subject) []string {
 	if got.err != nil && !refused(got.err) {
 		return append(hints, s.silenceHint(subject, got.err))
 	}
-	present, _ := subject.judge(subject.Signal, got)
+	present, value := subject.judge(subject.Signal, got)
 	if present == expected {
 		return hints
 	}
@@ -44,12 +44,19 @@ func (s *survey) hints(ctx context.Context, subject *subject) []string {
 				best, hints = fit, hints[:0]
 			}
 			if fit == best && fit > before {
-				hints = append(hints, fmt.Sprintf("with %s it reads %s: %s", other.advice, quantity(value, subject.Unit), other.reason))
+				hints = append(hints, fmt.Sprintf("with %s it reads %s: %s", other.advice, quantity(value, unitOf(subject.Signal)), other.reason))
 			}
 		}
 		if best == expected {
 			break
 		}
+	}
+	if si := subject.ToSI(value); best != expected && subject.Offset == 0 && si > 0 && si < subject.floor {
+		if math.Abs(subject.floor+si-subject.steady) <= subject.near { // it explains more than the others do
+			hints = hints[:0]
+		}
+		hints = append(hints, fmt.Sprintf("levels are above the datum: if this is a depth, give the floor's elevation as offset, which by the file is about %s",
+			quantity(subject.FromSI(subject.floor), unitOf(subject.Signal))))
 	}
 	if len(hints) == 0 && got.err == nil && present == impossible {
 		hints = append(hints, "no other byte order or nearby address fits; check its type, scale and unit")

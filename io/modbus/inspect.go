@@ -1,6 +1,7 @@
 package modbus
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -150,7 +151,7 @@ func (s *survey) ask(ctx context.Context, asked span) answer {
 }
 
 func describe(s *subject, a answer) Reading {
-	r := Reading{Variable: s.Variable, Bus: s.Bus, UnitID: s.UnitID, Table: s.Table, Address: s.Address, Words: a.words, Unit: s.Unit}
+	r := Reading{Variable: s.Variable, Bus: s.Bus, UnitID: s.UnitID, Table: s.Table, Address: s.Address, Words: a.words, Unit: unitOf(s.Signal)}
 	r.Steady = finite(s.FromSI(s.steady))
 	if a.err != nil {
 		r.Fault = a.err.Error()
@@ -163,12 +164,20 @@ func describe(s *subject, a answer) Reading {
 	}
 	r.Value, r.SI = finite(value), finite(s.ToSI(value))
 	if si := s.ToSI(value); si < s.low || si > s.high {
-		r.Fault = strings.TrimSpace(fmt.Sprintf("outside %s of %.4g to %.4g %s", s.limits, s.FromSI(s.low), s.FromSI(s.high), s.Unit))
+		r.Fault = strings.TrimSpace(fmt.Sprintf("outside %s of %.4g to %.4g %s", s.limits, s.FromSI(s.low), s.FromSI(s.high), r.Unit))
 	} else if vanishing(register.Raw(s.Signal, a.words)) {
 		r.Fault = "too small for any instrument to have measured"
 	}
 	return r
 }
+
+// siUnits leaves out the fractions and booleans, which have none.
+var siUnits = map[string]string{
+	"level": "m", "head": "m", "pressure": "m", "head_rise": "m", "npsh_margin": "m", "velocity": "m/s",
+	"flow": "m3/s", "demand": "m3/s", "spill": "m3/s", "cavity_volume": "m3", "gas_volume": "m3", "air_volume": "m3",
+}
+
+func unitOf(s config.Signal) string { return cmp.Or(s.Unit, siUnits[register.Quantity(s)]) }
 
 func finite(x float64) *float64 {
 	if math.IsNaN(x) || math.IsInf(x, 0) {

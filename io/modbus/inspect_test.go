@@ -96,6 +96,8 @@ func TestInspectHintsAtTheLikelyMistake(t *testing.T) {
 		"the other table": {[]string{"holding: 1,", "input: 1,"}, "P1.speed", "with holding: 1 it reads 1480 rpm"},
 		"no sign":         {[]string{"holding: 2,", "input: 30,"}, "P2.speed", "with type: int16 it reads -2 rpm"},
 		"no scale":        {[]string{"scale: 0.1, ", ""}, "V1.position", "check its type, scale and unit"},
+		"a depth":         {[]string{"offset: 99, unit: m", "unit: ft"}, "sump.level", "if this is a depth, give the floor's elevation as offset, which by the file is about 324.803 ft"},
+		"a depth in SI":   {[]string{", offset: 99, unit: m", ""}, "sump.level", "which by the file is about 99 m"},
 		"another unit":    {[]string{"holding: 3,", "holding: 3, unit_id: 2,"}, "sump.level", "check unit_id"},
 		"the whole map": {
 			[]string{"holding: 0,", "holding: 1,", "holding: 1,", "holding: 2,", "holding: 2,", "holding: 3,", "holding: 3,", "holding: 4,", "holding: 10", "holding: 11"},

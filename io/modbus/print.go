@@ -14,7 +14,7 @@ import (
 func PrintReadings(w io.Writer, readings []Reading) error {
 	var text strings.Builder
 	table := tabwriter.NewWriter(&text, 0, 0, 2, ' ', 0)
-	fmt.Fprintln(table, "Signal\tBus\tUnit\tAddress\tWords\tRaw\tValue\tSteady state\tVerdict")
+	fmt.Fprintln(table, "Signal\tBus\tUnit id\tAddress\tWords\tRaw\tValue\tSteady state\tVerdict")
 	var notes []string
 	signals := map[string][]string{} // by note
 	for _, r := range readings {
