@@ -85,12 +85,19 @@ func execute(c *console, args []string) int {
 	var global struct {
 		Version kong.VersionFlag `help:"Print the version and commit."`
 	}
+	if len(args) == 0 || args[0] == "help" {
+		args = append(slices.Clone(args[min(len(args), 1):]), "--help")
+	}
 	parsed, err := kong.Must(&global, options...).Parse(args)
 	if answered {
 		return 0
 	}
 	if err != nil {
-		fmt.Fprintf(c.err, "ariete: %v\nRun \"ariete --help\" for the commands.\n", err)
+		hint := `Run "ariete --help" for the commands.`
+		if slices.Contains(helpOrder, args[0]) {
+			hint = fmt.Sprintf(`Run "ariete %s --help" for its arguments.`, args[0])
+		}
+		fmt.Fprintf(c.err, "ariete: %v\n%s\n", err, hint)
 		return 2
 	}
 	if err := parsed.Run(c); err != nil {
