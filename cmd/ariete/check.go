@@ -1,15 +1,19 @@
 package main
 
-import "ariete/io/overview"
+import (
+	"ariete/io/overview"
+	"ariete/io/report"
+)
 
 func init() {
 	register("check", "Validate a station file, and print its steady state, wave speeds, grid and hand figures.", func() any { return new(checkCommand) })
 }
 
 type checkCommand struct {
-	File string `arg:"" help:"The station file."`
-	JSON bool   `name:"json" help:"Print JSON, in SI."`
-	Live bool   `help:"Read each signal once from the plant, and show it raw and decoded."`
+	File  string       `arg:"" help:"The station file."`
+	JSON  bool         `name:"json" help:"Print JSON, in SI."`
+	Units report.Units `enum:"si,us" default:"si" help:"The units of the tables: si or us."`
+	Live  bool         `help:"Read each signal once from the plant, and show it raw and decoded."`
 }
 
 func (cmd *checkCommand) Run(c *console) error {
@@ -22,5 +26,5 @@ func (cmd *checkCommand) Run(c *console) error {
 	case cmd.JSON:
 		return overview.Of(station).WriteJSON(c.out)
 	}
-	return overview.Of(station).WriteText(c.out)
+	return overview.Of(station).WriteText(c.out, cmd.Units)
 }
