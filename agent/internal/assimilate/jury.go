@@ -210,7 +210,8 @@ func (j *jury) descend(from, toward *trial, slope []float64) (factors, float64) 
 		step := clamp(-floats.Dot(misfit, slope)/floats.Dot(slope, slope), longestStep)
 		floats.AddScaled(misfit, step, slope)
 		at[friction] += step
-		bend = math.Pow(step*step/2, 2) * floats.Dot(slope, slope) // what a straight line through an exponential misses
+		missed := step * step / 2 // by a straight line through an exponential
+		bend = missed * missed * floats.Dot(slope, slope)
 	}
 	return at, floats.Dot(misfit, misfit) + bend
 }
