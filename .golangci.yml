@@ -53,7 +53,7 @@ linters:
             - {pkg: ariete/io, desc: "imports run cmd → io → agent → solver"}
             - {pkg: ariete/configs, desc: "imports run cmd → io → agent → solver"}
         solver-is-pure:
-          files: ["${base-path}/solver/**", "!$test"]
+          files: ["${base-path}/solver/**", "!$test", "!**/kernel/asm/**"] # the generator writes the assembly
           deny:
             - {pkg: time$, desc: the solver holds no clock}
             - {pkg: os, desc: the solver holds no file}
