@@ -22,10 +22,33 @@ func (a *arena) take(n int) []float64 {
 	return a.data[used : used+n : used+n]
 }
 
-// aligned is take for a row whose number at first starts a cache line, where vector code is fastest.
+// aligned is take for a row that starts a cache line, where vector code is fastest.
 // The arena itself starts on one, as Go places any slice whose size is a multiple of a line.
-func (a *arena) aligned(n, first int) []float64 {
-	a.take(-(len(a.data) + first) & (kernel.Widest - 1))
+func (a *arena) aligned(n int) []float64 {
+	a.take(-len(a.data) & (kernel.Widest - 1))
+	return a.take(n)
+}
+
+// A processor takes a load for a clash with a recent store if their addresses agree within a page. Long rows that the
+// kernel walks together therefore start at different places in one, or it would run at half its speed.
+const (
+	page    = 512 // numbers
+	longRow = 2 * page
+	rowSlot = page / 7 / kernel.Widest * kernel.Widest
+)
+
+// padding is the most that row skips.
+func padding(n int) int {
+	if n < longRow {
+		return kernel.Widest
+	}
+	return page
+}
+
+// row is take for one of the kernel's seven rows, which it walks from the second number.
+// Go starts any slice of 32 kB or more on a page.
+func (a *arena) row(n, slot int) []float64 {
+	a.take((slot*rowSlot - len(a.data) - 1) & (padding(n) - 1))
 	return a.take(n)
 }
 
@@ -39,8 +62,9 @@ func (m *Model) assemble() *State {
 	linear := perPart * (len(m.nodes) + len(m.firstInput))
 	other := linear
 	for _, p := range m.pipes {
-		linear += 4 * (len(p.elevation) + kernel.Widest)
-		other += (4 + len(p.weighting)) * (len(p.elevation) + kernel.Widest)
+		row := len(p.elevation) + padding(len(p.elevation))
+		linear += 4 * row
+		other += 4*row + len(p.weighting)*(len(p.elevation)+kernel.Widest)
 	}
 	s.linear, s.other = newArena(linear), newArena(other)
 

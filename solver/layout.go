@@ -120,7 +120,8 @@ func (p *pipeLayout) layElastic(m *Model, matters bool) {
 		p.waveSpeed = p.Length / (float64(reaches) * m.baseStep)
 	}
 	p.reaches = reaches
-	p.elevation, p.vapour = make([]float64, reaches+1), make([]float64, reaches+1)
+	room := newArena(reaches + 1 + padding(reaches+1))
+	p.elevation, p.vapour = make([]float64, reaches+1), room.row(reaches+1, 6)
 	for i := range p.elevation {
 		p.elevation[i] = p.profile.At(p.chainageOf(i))
 		p.vapour[i] = m.vapourHeadAt(p.elevation[i])

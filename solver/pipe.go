@@ -37,9 +37,9 @@ type pipe struct {
 func (s *State) newPipe(layout *pipeLayout) *pipe {
 	m, nodes := s.model, len(layout.elevation)
 	p := &pipe{link: s.newLink(layout.Name, layout.from, layout.to, layout.area), layout: layout, area: layout.area, friction: m.variation.Friction}
-	p.Head, p.In, p.Out = s.linear.aligned(nodes, 1), s.linear.aligned(nodes, 1), s.linear.aligned(nodes, 1)
-	p.gas = [2][]float64{s.other.aligned(nodes, 1), s.other.aligned(nodes, 1)}
-	p.Low, p.High, p.Vapour = s.other.aligned(nodes, 1), s.other.aligned(nodes, 1), layout.vapour
+	p.Head, p.In, p.Out = s.linear.row(nodes, 0), s.linear.row(nodes, 1), s.linear.row(nodes, 2)
+	p.gas = [2][]float64{s.other.row(nodes, 3), s.other.row(nodes, 3)}
+	p.Low, p.High, p.Vapour = s.other.row(nodes, 4), s.other.row(nodes, 5), layout.vapour
 	if layout.reaches == 0 {
 		return p
 	}
@@ -57,7 +57,7 @@ func (s *State) newPipe(layout *pipeLayout) *pipe {
 	}
 	if layout.weighting != nil {
 		p.terms = memoryTerms(layout.weighting, layout, site, s.step)
-		p.lastFlow, p.memory = s.linear.aligned(nodes, 0), s.other.aligned(nodes*len(p.terms), 0)
+		p.lastFlow, p.memory = s.linear.aligned(nodes), s.other.aligned(nodes*len(p.terms))
 	}
 	return p
 }
