@@ -144,7 +144,7 @@ func (w *writer) attach() error {
 	if err := w.lock(); err != nil {
 		return err
 	}
-	db, err := connect(w.path(), "synchronous(FULL)", "secure_delete(OFF)", "temp_store(MEMORY)",
+	db, err := connect(w.path(), "cache_size(-512)", "synchronous(FULL)", "secure_delete(OFF)", "temp_store(MEMORY)",
 		fmt.Sprintf("wal_autocheckpoint(%d)", w.limits.log/pageSize), fmt.Sprintf("journal_size_limit(%d)", w.limits.log*5/4))
 	if err != nil {
 		return err

@@ -37,7 +37,8 @@ var migrations = []string{`
 
 var errForeign = errors.New("this is another program's database; move it, or choose another storage.dir")
 
-// connect prepares a pool of connections, each with the given pragmas.
+// connect prepares a pool of connections, each with the given pragmas. The driver applies them in
+// alphabetical order, so one that reads the file, as cache_size does, defeats a locking_mode after it.
 func connect(path string, pragmas ...string) (*sql.DB, error) {
 	path, err := filepath.Abs(path)
 	if err != nil {
@@ -46,7 +47,7 @@ func connect(path string, pragmas ...string) (*sql.DB, error) {
 	name := url.URL{
 		Scheme:   "file",
 		Path:     "/" + strings.TrimPrefix(filepath.ToSlash(path), "/"),
-		RawQuery: url.Values{"_pragma": append(pragmas, "busy_timeout(2000)", "cache_size(-512)")}.Encode(),
+		RawQuery: url.Values{"_pragma": append(pragmas, "busy_timeout(2000)")}.Encode(),
 	}
 	return sql.Open("sqlite", name.String())
 }
