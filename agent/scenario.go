@@ -27,26 +27,9 @@ func (p *predictor) fit(scenario solver.Scenario, state *solver.State) solver.Sc
 		}
 	}
 	if scenario.Duration <= 0 {
-		scenario.Duration = movementEnds(scenario.Actions...) + p.horizon
+		scenario.Duration = solver.LastChange(scenario.Actions...) + p.horizon
 	}
 	return scenario
-}
-
-// movementEnds is when the last of some laws stops changing, as far as can be told.
-func movementEnds(actions ...solver.Action) (end float64) {
-	for _, action := range actions {
-		switch law := action.Law.(type) {
-		case solver.Points:
-			if len(law) > 0 {
-				end = max(end, law[len(law)-1][0])
-			}
-		case solver.Ramp:
-			end = max(end, law.Start+law.Over)
-		case solver.Polynomial:
-			end = max(end, law.Over)
-		}
-	}
-	return end
 }
 
 func assumption(scenario solver.Scenario) string {
@@ -62,7 +45,7 @@ func assumption(scenario solver.Scenario) string {
 
 // deed says what one action does.
 func deed(action solver.Action) string {
-	element, end := elementOf(action.Variable), movementEnds(action)
+	element, end := elementOf(action.Variable), solver.LastChange(action)
 	quantity, goal := strings.TrimPrefix(action.Variable, element+"."), action.Law.At(end+1, 0)
 	points, tabled := action.Law.(solver.Points)
 	text, when := element+" goes to "+words.Value(quantity, goal), " within "

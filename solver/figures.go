@@ -78,6 +78,13 @@ func (m *Model) Periods() (wave, storage float64) {
 	return wave / m.variation.WaveSpeed, storage
 }
 
+// Settles is the time by which the surge of some actions has shown its worst, as a rule.
+func (m *Model) Settles(actions []Action) float64 {
+	const roundTrips, swings = 6, 1.25
+	wave, storage := m.Periods()
+	return LastChange(actions...) + roundTrips*wave + swings*storage
+}
+
 // swing is the mass oscillation between a tank or vessel and the nearest other water surface.
 type swing struct {
 	name   string

@@ -158,6 +158,16 @@ func (m *Model) layGrid() (problems Problems) {
 	return nil
 }
 
+// Stiffened names the pipes that matter but are too short for the given time step, and so carry no waves.
+func (m *Model) Stiffened() (names []string) {
+	for _, p := range m.mattering() {
+		if options := m.network.Options; options.Method == MOC && options.TimeStep > 0 && p.reachesAt(m.baseStep) == 0 {
+			names = append(names, p.Name)
+		}
+	}
+	return names
+}
+
 // doubtStep warns of what a given time step cannot resolve.
 func (m *Model) doubtStep() {
 	step, options := m.baseStep, m.network.Options

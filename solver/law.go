@@ -15,6 +15,23 @@ type Action struct {
 	Law      Law
 }
 
+// LastChange is when the last of some actions stops changing its input, as far as can be told.
+func LastChange(actions ...Action) (end float64) {
+	for _, action := range actions {
+		switch law := action.Law.(type) {
+		case Points:
+			if len(law) > 0 {
+				end = max(end, law[len(law)-1][0])
+			}
+		case Ramp:
+			end = max(end, law.Start+law.Over)
+		case Polynomial:
+			end = max(end, law.Over)
+		}
+	}
+	return end
+}
+
 // Law gives an input's value at t seconds into a scenario, from its value at the start.
 // Booleans are 0 and 1. The result is clamped to the input's range.
 type Law interface {

@@ -45,7 +45,7 @@ func (p *Playback) Done() bool { return p.done >= p.steps }
 // Elapsed is the time since Play.
 func (p *Playback) Elapsed() float64 { return float64(p.done) * p.state.step }
 
-// Step sets the inputs and advances the state one step.
+// Step sets the inputs and advances the state one step. It may go on after Done.
 func (p *Playback) Step() error {
 	p.done++
 	t := p.Elapsed() * (1 + 1e-14) // so that rounding never puts a change off by a step

@@ -86,6 +86,7 @@ func (r *replayCommand) Run(c *console) error {
 			}
 			return sample, errors.Join(err, recorder.Err())
 		})
+		recorder.Restarted(watcher.Snapshot().Counters.Restarts)
 	}
 	summary, err := recorder.Close(failure)
 	if failure != nil || err != nil {

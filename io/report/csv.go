@@ -109,6 +109,7 @@ type alarmLog struct {
 	changes int
 	first   [][]any                 // the first changes, as rows of the report
 	raised  map[agent.AlarmKind]int // how often each kind was raised
+	warning map[string]bool         // the forecast alarms that stand
 	blind   bool
 }
 
@@ -118,7 +119,7 @@ func newAlarmLog(path string) (*alarmLog, error) {
 		return nil, err
 	}
 	file.row("time", "kind", "id", "active", "message")
-	return &alarmLog{stream: file, raised: map[agent.AlarmKind]int{}}, nil
+	return &alarmLog{stream: file, raised: map[agent.AlarmKind]int{}, warning: map[string]bool{}}, nil
 }
 
 func (l *alarmLog) add(time float64, alarm agent.Alarm) {
@@ -128,6 +129,9 @@ func (l *alarmLog) add(time float64, alarm agent.Alarm) {
 	}
 	if alarm.Change == "raised" {
 		l.raised[alarm.Kind]++
+	}
+	if delete(l.warning, alarm.ID); alarm.Active && (alarm.Kind == agent.VapourForecast || alarm.Kind == agent.OverpressureForecast) {
+		l.warning[alarm.ID] = true
 	}
 	l.blind = l.blind || alarm.Quality == agent.Blind
 }

@@ -32,6 +32,13 @@ func (r *Recorder) runNotes(s *Summary) []string {
 		add(true, "Cavities are not modelled, so all that follows %s is not physical. The real peak may be higher: use method moc with cavitation gas.", seconds(*after))
 	}
 	add(r.steps > 0 && r.wasBlind(), "The agent was blind for part of the log, and what happened then was not judged.")
+	add(r.restarts > 0, "The model started again from the steady state, as it does after a signal jumps or a gap, so it may have missed a surge.")
+	add(s.Alarms[agent.SignalFault] > 0, "A signal was at fault; see alarms.csv.")
+	add(r.endsWarned() && !s.Checks.failed(), "The log ends while the forecast still warns of a limit.")
+	add(r.sequel.note() != "" && !s.Checks.failed(), "%s", r.sequel.note())
+	if stiff := r.model.Stiffened(); stiff != nil {
+		add(true, "The time step leaves out the pressure waves in %s, so a fast change gives higher peaks than these. Shorten time_step.", stiff[0])
+	}
 	add(s.Alarms[agent.ModelMismatch] > 0, "A sensor disagreed with the model. Calibrate the station file before relying on these figures.")
 	add(s.alarmed() && !s.Checks.failed(), "The model kept its limits, but the agent raised a pressure alarm; see alarms.csv.")
 	add(s.Method != solver.MOC, "The %s method leaves out pressure waves, so a fast change gives higher peaks than these.", s.Method)

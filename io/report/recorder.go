@@ -57,6 +57,8 @@ type Recorder struct {
 	steps      int
 	start, end float64
 	unobserved float64 // s between start and end for which the model was not running
+	restarts   uint64
+	sequel     *sequel // of a scenario that ran to its end
 }
 
 // Create starts the files.
@@ -139,6 +141,9 @@ func (r *Recorder) Alarm(time float64, alarm agent.Alarm) {
 		r.alarms.add(time, alarm)
 	}
 }
+
+// Restarted says how often a replay's model started again from the steady state, and so lost its waves.
+func (r *Recorder) Restarted(times uint64) { r.restarts = times }
 
 // Err is the first failure to write.
 func (r *Recorder) Err() error {

@@ -12,7 +12,8 @@ var ErrInterrupted = errors.New("it was interrupted")
 // simulated seconds so far. Its error is what to give to Close.
 func (r *Recorder) Simulate(ctx context.Context, progress func(elapsed float64)) error {
 	state := r.model.NewState()
-	playback, err := state.Play(*r.options.Scenario)
+	scenario := holdAfter(*r.options.Scenario, r.options.Scenario.Duration+r.model.TimeStep())
+	playback, err := state.Play(scenario)
 	if err != nil {
 		return err
 	}
@@ -34,5 +35,6 @@ func (r *Recorder) Simulate(ctx context.Context, progress func(elapsed float64))
 		}
 		r.Observe(playback.Elapsed(), state)
 	}
+	r.followOn(ctx, state, playback, scenario.Actions)
 	return nil
 }

@@ -200,7 +200,7 @@ func (r *Recorder) verdict(s *Summary) string {
 	switch {
 	case s.Checks.failed() || s.alarmed():
 		return atRisk
-	case s.Failure != "" || s.Checks.Vapour == nil || r.wasBlind():
+	case s.Failure != "" || s.Checks.Vapour == nil || r.wasBlind() || r.restarts > 0 || r.endsWarned() || r.sequel.breaks() || r.model.Stiffened() != nil:
 		return incomplete
 	}
 	return safe
@@ -214,5 +214,7 @@ func (c Checks) failed() bool {
 func (s *Summary) alarmed() bool {
 	return s.Alarms[agent.Vapour]+s.Alarms[agent.Overpressure]+s.Alarms[agent.LowPressure] > 0
 }
+
+func (r *Recorder) endsWarned() bool { return r.alarms != nil && len(r.alarms.warning) > 0 }
 
 func (r *Recorder) wasBlind() bool { return r.alarms != nil && (r.alarms.blind || r.unobserved > 0) }

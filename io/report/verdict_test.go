@@ -16,18 +16,22 @@ func TestVerdicts(t *testing.T) {
 		verdict string
 		says    []string
 	}{
-		"no limits":      {nil, safe, []string{"line, scenario shut: SAFE", "60.0 m above vapour pressure", "n/a   Rating", "The highest is 150.0 m"}},
-		"inside both":    {limited("rating: 151 m, min_pressure: 49 m"), safe, []string{"Every limit is kept", "1.0 m below the limit of 151.0 m", "1.0 m above the limit of 49.0 m"}},
-		"at both":        {limited("rating: 150 m, min_pressure: 50 m"), safe, nil},
-		"over rating":    {limited("rating: 149 m"), atRisk, []string{"The line exceeds its rating.", "FAIL  Rating", "1.0 m above the limit"}},
-		"under minimum":  {limited("min_pressure: 51 m"), atRisk, []string{"falls below its minimum pressure.", "1.0 m below the limit"}},
-		"inside margin":  {[]string{"scenarios:", "alarms: {vapour_margin: 61 m}\nscenarios:"}, atRisk, []string{"too near vapour", "61.0 m is required"}},
-		"no cavities":    {fast, atRisk, []string{"first reached at main 1000 m, at 2.1 s", "all that follows 2.1 s is not physical"}},
-		"cavities":       {append(fast, "cavitation: none", "cavitation: vapour"), atRisk, []string{"reaches vapour pressure.", "The largest cavity is"}},
-		"three faults":   {slices.Concat(fast, limited("rating: 149 m, min_pressure: 1 m")), atRisk, []string{"vapour pressure, falls below its minimum pressure and exceeds"}},
-		"nearly nought":  {limited("min_pressure: -0.01 m"), safe, []string{"the limit of 0.0 m"}},
-		"cut short":      {[]string{"duration: 5, inputs: {V1.position: 0}", "duration: 1, inputs: {V1.position: {to: 0, over: 9}}"}, safe, []string{"Lengthen the scenario"}},
-		"without a wave": {[]string{"cavitation: none", "method: rigid", "position: 0}", "position: {to: 0.5, over: 2}}"}, safe, []string{"leaves out pressure waves"}},
+		"no limits":       {nil, safe, []string{"line, scenario shut: SAFE", "60.0 m above vapour pressure", "n/a   Rating", "The highest is 150.0 m"}},
+		"inside both":     {limited("rating: 151 m, min_pressure: 49 m"), safe, []string{"Every limit is kept", "1.0 m below the limit of 151.0 m", "1.0 m above the limit of 49.0 m"}},
+		"at both":         {limited("rating: 150 m, min_pressure: 50 m"), safe, nil},
+		"over rating":     {limited("rating: 149 m"), atRisk, []string{"The line exceeds its rating.", "FAIL  Rating", "1.0 m above the limit"}},
+		"under minimum":   {limited("min_pressure: 51 m"), atRisk, []string{"falls below its minimum pressure.", "1.0 m below the limit"}},
+		"inside margin":   {[]string{"scenarios:", "alarms: {vapour_margin: 61 m}\nscenarios:"}, atRisk, []string{"too near vapour", "61.0 m is required"}},
+		"no cavities":     {fast, atRisk, []string{"first reached at main 1000 m, at 2.1 s", "all that follows 2.1 s is not physical"}},
+		"cavities":        {append(fast, "cavitation: none", "cavitation: vapour"), atRisk, []string{"reaches vapour pressure.", "The largest cavity is"}},
+		"three faults":    {slices.Concat(fast, limited("rating: 149 m, min_pressure: 1 m")), atRisk, []string{"vapour pressure, falls below its minimum pressure and exceeds"}},
+		"nearly nought":   {limited("min_pressure: -0.01 m"), safe, []string{"the limit of 0.0 m"}},
+		"cut short":       {[]string{"duration: 5, inputs: {V1.position: 0}", "duration: 1, inputs: {V1.position: {to: 0, over: 9}}"}, safe, []string{"Lengthen the scenario"}},
+		"ends too soon":   {append(limited("min_pressure: 51 m"), "duration: 5", "duration: 1"), incomplete, []string{"by 2.1 s, main falls below", "duration to 12 s"}},
+		"soon, but fine":  {append(limited("min_pressure: 49 m"), "duration: 5", "duration: 1"), safe, nil},
+		"a polynomial":    {append(limited("rating: 120 m"), "V1.position: 0", "lake.level: {polynomial: [120, 0, 0, 0.02]}"), safe, nil},
+		"too long a step": {[]string{"time_step: 0.1", "time_step: 3", "duration: 5", "duration: 30", "position: 0}", "position: {to: 0, over: 9}}"}, incomplete, []string{"waves in main"}},
+		"without a wave":  {[]string{"cavitation: none", "method: rigid", "position: 0}", "position: {to: 0.5, over: 2}}"}, safe, []string{"leaves out pressure waves"}},
 	} {
 		t.Run(name, func(t *testing.T) {
 			r := simulate(t, Options{Station: edited(c.edits...)})
@@ -106,6 +110,13 @@ func TestAReplayIsNeverSafeWhereItWasBlind(t *testing.T) {
 	holds(t, replayed(t, func(r *Recorder) {
 		r.Alarm(4, agent.Alarm{Stamp: agent.Stamp{Quality: agent.Blind}, Kind: agent.SignalFault, Change: "raised"})
 	}, [2]float64{0, 10}).printed(), "INCOMPLETE")
+	holds(t, replayed(t, func(r *Recorder) { r.Restarted(1) }, [2]float64{0, 10}).printed(), "INCOMPLETE", "may have missed a surge")
+	for cleared, verdict := range map[bool]string{false: "The log ends while the forecast still warns", true: "SAFE"} {
+		holds(t, replayed(t, func(r *Recorder) {
+			r.Alarm(4, agent.Alarm{ID: "a", Kind: agent.VapourForecast, Active: true, Change: "raised"})
+			r.Alarm(6, agent.Alarm{ID: "a", Kind: agent.VapourForecast, Active: !cleared})
+		}, [2]float64{0, 10}).printed(), verdict)
+	}
 }
 
 func TestAReplayRecordsAlarmsAndSensors(t *testing.T) {

@@ -60,10 +60,10 @@ func (s Study) run(ctx context.Context, model *solver.Model, store string) Trial
 // play runs a scenario for its duration, or longer: a larger vessel swings more slowly, and a duration that was
 // chosen for a small one would hide its extremes.
 func play(ctx context.Context, gauge *gauge, scenario solver.Scenario) error {
-	const roundTrips, swings, mostSwings = 6, 1.25, 5
+	const mostSwings = 5
 	state, record := gauge.state, gauge.record
-	wave, period := state.Model().Periods()
-	least := max(scenario.Duration, lastChange(scenario)+roundTrips*wave+swings*period)
+	_, period := state.Model().Periods()
+	least := max(scenario.Duration, state.Model().Settles(scenario.Actions))
 	scenario.Duration = least + mostSwings*period
 	playback, err := state.Play(scenario)
 	if err != nil {
@@ -84,16 +84,6 @@ func play(ctx context.Context, gauge *gauge, scenario solver.Scenario) error {
 	record.spilt = max(record.spilt, gauge.spilt)
 	record.moving = record.moving || playback.Elapsed()-gauge.lastRecord < period/8
 	return nil
-}
-
-// lastChange is when a scenario's inputs come to rest.
-func lastChange(scenario solver.Scenario) float64 {
-	last := 0.0
-	for _, action := range scenario.Actions {
-		_, end := span(action.Law)
-		last = max(last, end)
-	}
-	return last
 }
 
 // span is when a law starts and stops moving its input.
