@@ -201,3 +201,22 @@ func TestAWhatIfStartsFromThePresentUnlessThatIsUnknown(t *testing.T) {
 		}
 	})
 }
+
+func TestPredictionsComeAsSoonAsTheAgentSees(t *testing.T) {
+	synctest.Test(t, func(t *testing.T) {
+		s := newSite(t, agent.Memory{}, func(c *agent.Config) {
+			c.Forecast.Every = time.Minute
+			c.Forecast.Contingencies = []solver.Scenario{{Name: "slam", Duration: 5, Actions: []solver.Action{{Variable: "V1.position", Law: solver.Constant(0)}}}}
+		})
+		time.Sleep(200 * time.Millisecond)
+		for range 10 {
+			s.move(1, 1, 0.1)
+			if now := s.Snapshot(); now.Verdict == "safe" && (now.Forecast == nil || now.Forecast.Lowest == nil) {
+				t.Errorf("safe with the forecast %+v", now.Forecast)
+			}
+		}
+		if now := s.Snapshot(); now.Forecast.Lowest == nil || now.Contingencies[0].Lowest == nil {
+			t.Errorf("after a second: %+v and %+v", now.Forecast, now.Contingencies)
+		}
+	})
+}

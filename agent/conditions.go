@@ -15,6 +15,7 @@ import (
 const (
 	afterVapour       = "Expect a slam as the cavity closes. Keep clear of the line, start nothing until it settles, then inspect it."
 	afterOverpressure = "Keep clear of the line, start nothing until it settles, then look for leaks."
+	watchYourself     = "The agent is blind: watch the plant yourself."
 )
 
 // stretch takes in the latest steps.
@@ -190,17 +191,17 @@ func (j *judge) storages() {
 // signals gives each element one alarm for all its faulty signals, and one for a sensor that the model cannot match.
 func (j *judge) signals() {
 	clear(j.standing)
-	consequence := "Its last good value stands in."
-	if j.sight.Blind {
-		consequence = "The agent is blind: watch the plant yourself."
-	}
 	for i, health := range j.sight.Signals {
 		if health.Alarm {
-			j.signalFault(i, consequence)
+			j.signalFault(i)
 		}
 	}
 	for _, fault := range j.sight.Faults {
-		j.stand(keyOf(SignalFault, fault.Element), fmt.Sprintf("%s: %s. %s Check the valve and its switches.", fault.Element, fault.Cause, consequence), fault.Cause)
+		then := fault.Then
+		if j.sight.Blind {
+			then = watchYourself + " " + then
+		}
+		j.stand(keyOf(SignalFault, fault.Element), fmt.Sprintf("%s: %s. %s", fault.Element, fault.Cause, then), then)
 	}
 	for i, finding := range j.sensors.estimator.Findings() {
 		element := j.sensors.list[i].Element
@@ -219,8 +220,8 @@ func (j *judge) signals() {
 	j.standing, j.stood = j.stood, j.standing
 }
 
-// signalFault names every faulty signal of one signal's element.
-func (j *judge) signalFault(signal int, consequence string) {
+// signalFault names every faulty signal of one signal's element. It is announced again when what follows from it changes.
+func (j *judge) signalFault(signal int) {
 	element := elementOf(j.config.Signals[signal].Variable)
 	key := keyOf(SignalFault, element)
 	if j.standing[key] {
@@ -232,10 +233,18 @@ func (j *judge) signalFault(signal int, consequence string) {
 			causes = append(causes, variable+": "+strings.TrimSuffix(health.Fault, "."))
 		}
 	}
-	if j.sensors.bySignal[signal] != nil && !j.sight.Blind {
+	consequence := "Its last good value stands in."
+	switch health := j.sight.Signals[signal]; {
+	case health.Then != "":
+		consequence = health.Then
+	case j.sight.Blind:
+		consequence = watchYourself
+	case j.sensors.bySignal[signal] != nil:
 		consequence = "The model goes on without it."
+	case !health.Seen:
+		consequence = "The station file's value stands in."
 	}
-	j.stand(key, fmt.Sprintf("%s. %s Check the instrument and its link.", strings.Join(causes, "; "), consequence), "")
+	j.stand(key, fmt.Sprintf("%s. %s Check the instrument and its link.", strings.Join(causes, "; "), consequence), consequence)
 }
 
 func elementOf(variable string) string {

@@ -26,7 +26,7 @@ type events struct {
 	noted    track.Course // whose movements were last noted
 	worst    Quality      // during the open event
 	moving   []track.Movement
-	lately   map[string]lateMovement // by its condition
+	lately   map[string]lateMovement // by what it is doing
 }
 
 // lateMovement is how a movement began, and when it was last seen. One that goes on within resumes is the same.
@@ -134,16 +134,16 @@ func worse(a, b Quality) Quality {
 // note tells the detector of the movements under way, and of how those that have just ended came out.
 func (e *events) note(movements []track.Movement) {
 	tell := func(m track.Movement) {
-		if late, ok := e.lately[m.Condition]; ok && e.live.at-late.at < resumes {
+		if late, ok := e.lately[m.Doing]; ok && e.live.at-late.at < resumes {
 			m.From = late.from
 		}
-		e.lately[m.Condition] = lateMovement{m.From, e.live.at}
+		e.lately[m.Doing] = lateMovement{m.From, e.live.at}
 		if deed := m.Deed(); deed != "" && (m.Firm || m.Quantity != "level") {
-			e.emit(e.detector.Moving(e.live.at, event.Cause{Key: m.Condition, Text: deed, Since: m.Since}, e.live.state))
+			e.emit(e.detector.Moving(e.live.at, event.Cause{Key: m.Doing, Text: deed, Since: m.Since}, e.live.state))
 		}
 	}
 	for _, was := range e.moving {
-		if !slices.ContainsFunc(movements, func(m track.Movement) bool { return m.Condition == was.Condition }) {
+		if !slices.ContainsFunc(movements, func(m track.Movement) bool { return m.Doing == was.Doing }) {
 			tell(e.tracker.Concluded(was))
 		}
 	}

@@ -174,12 +174,10 @@ func (l *live) interrupt(t, stretchFrom float64, jumped []string, failure error)
 // start settles the model on the present inputs.
 func (l *live) start() {
 	again := l.running || l.counters.Steps > 0
-	l.tracker.Start(l.at, l.state)
-	err := l.state.Settle()
+	err := l.settle()
 	if err != nil { // it may be the spoilt state that has no solution, and not the inputs
 		l.state.CopyFrom(l.state.Model().NewState())
-		l.tracker.Start(l.at, l.state)
-		err = l.state.Settle()
+		err = l.settle()
 	}
 	l.sensors.estimator.Interrupt()
 	if l.running = err == nil; !l.running {
@@ -194,7 +192,7 @@ func (l *live) start() {
 		l.unsureUntil = l.now + unsureFor
 	}
 	l.refinements = []float64{l.at + 1, l.at + 2.5, l.at + 4.5}
-	l.sensors.gauge(l.state, l.at, 1)
+	l.sensors.gauge(l.state, l.at, 1, (*sensor).gaugesVessel)
 	l.sensors.read(l.at)
 	l.state.ResetExtremes()
 	l.stretch.empty()
@@ -202,6 +200,12 @@ func (l *live) start() {
 	l.rest.disturb()
 	l.observe()
 	l.endStretch()
+}
+
+func (l *live) settle() error {
+	l.tracker.Start(l.at, l.state)
+	l.sensors.gauge(l.state, l.at, 1, (*sensor).gaugesTank) // a tower sets the heads, whereas the heads set a vessel's charge
+	return l.state.Settle()
 }
 
 // observe takes in the state as it now is.
@@ -224,7 +228,7 @@ func (l *live) endStretch() {
 	l.events.stretch()
 	l.judge.stretch()
 	l.publisher.stretch()
-	l.sensors.followVessels()
+	l.sensors.followLevels()
 	l.state.ResetExtremes()
 	l.stretch.empty()
 }

@@ -167,6 +167,9 @@ func (a *Agent) grade() {
 	}
 	if quality != a.quality {
 		a.log.Info("quality changed", "from", a.quality, "to", quality)
+		if a.quality == Blind {
+			a.predictor.hurry()
+		}
 		a.quality, a.publisher.due = quality, a.now
 	}
 }

@@ -125,6 +125,13 @@ func (p *predictor) schedule(ctx context.Context) {
 	}
 }
 
+// hurry makes every subject due, since what was last published of it no longer holds.
+func (p *predictor) hurry() {
+	for s := range p.subjects {
+		s.due = p.now
+	}
+}
+
 // subjects yields the forecast and then each contingency.
 func (p *predictor) subjects(yield func(*subject) bool) {
 	if !yield(&p.main) {

@@ -161,6 +161,8 @@ func (a *Agent) Snapshot() Snapshot {
 		snapshot.Verdict = "blind"
 	case slices.ContainsFunc(snapshot.Alarms, atRisk):
 		snapshot.Verdict = "at_risk"
+	case snapshot.Forecast == nil || snapshot.Forecast.Quality == Blind: // it has yet to look ahead
+		snapshot.Verdict = "blind"
 	default:
 		snapshot.Verdict = "safe"
 	}

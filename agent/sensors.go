@@ -7,13 +7,6 @@ import (
 	"ariete/solver"
 )
 
-const (
-	// gaugeTime is the time constant, in seconds, with which a vessel's charge follows its level sensor.
-	gaugeTime = 2.0
-	// A vessel is calm while its level has not lately, over about stirTime seconds, moved by calmRate of its height a second.
-	stirTime, calmRate = 10.0, 0.005
-)
-
 // sensors is the signals on the model's outputs.
 type sensors struct {
 	*Agent
@@ -35,7 +28,7 @@ type sensor struct {
 	// Where it reads a pressure or a head on a pipe: which pipe and where. Otherwise pipe is −1.
 	pipe            int
 	chainage, datum float64
-	// stir is how fast its vessel's level has lately moved, in heights a second.
+	// stir is how fast its tank's or vessel's level has lately moved, in heights a second.
 	stir float64
 }
 
@@ -151,62 +144,4 @@ func (s *sensors) doubtful() bool {
 		}
 	}
 	return false
-}
-
-func (s *sensor) gaugesVessel() bool {
-	return s.Kind == solver.KindAirVessel && (s.Quantity == "level" || s.Quantity == "gas_volume")
-}
-
-// followVessels keeps each gauged vessel's charge true while it is calm. In a surge, a small error in timing
-// would pass for a loss of air.
-func (s *sensors) followVessels() {
-	elapsed := s.live.at - s.gaugedAt
-	s.gaugedAt = s.live.at
-	state := s.live.state
-	for i := range s.list {
-		if one := &s.list[i]; one.gaugesVessel() {
-			vessel := state.Model().Network().AirVessels[one.Index]
-			flow, _ := state.Model().Lookup(one.Element + ".flow")
-			one.stir = max(one.stir*math.Exp(-elapsed/stirTime), math.Abs(state.Value(flow))/surface(vessel)/height(vessel))
-		}
-	}
-	if !s.sight.Blind {
-		s.gauge(state, s.live.at, 1-math.Exp(-elapsed/gaugeTime))
-	}
-}
-
-// gauge moves the water in each calm vessel with a sensor a share of the way to where that puts it. With a share of 1,
-// which is for a fresh start, it moves every one.
-func (s *sensors) gauge(state *solver.State, t, share float64) {
-	for i := range s.list {
-		one := &s.list[i]
-		if !one.gaugesVessel() || share < 1 && one.stir > calmRate {
-			continue
-		}
-		measured, ok := s.tracker.Reading(one.signal, t)
-		if !ok || s.sight.Signals[one.signal].Fault != "" || s.estimator.Findings()[i].Rejected != "" {
-			continue
-		}
-		levelID, _ := state.Model().Lookup(one.Element + ".level")
-		level, change := state.Value(levelID), measured-state.Value(one.id)
-		if one.Quantity == "gas_volume" {
-			change /= -surface(state.Model().Network().AirVessels[one.Index])
-		}
-		state.SetVesselLevel(one.Index, level+share*change)
-	}
-}
-
-func height(vessel solver.AirVessel) float64 {
-	if vessel.Shape == solver.Vertical {
-		return vessel.Length
-	}
-	return vessel.Diameter
-}
-
-// surface is the largest area of a vessel's water surface, so a volume over it never overshoots as a change of level.
-func surface(vessel solver.AirVessel) float64 {
-	if vessel.Shape == solver.Horizontal {
-		return vessel.Diameter * vessel.Length
-	}
-	return math.Pi / 4 * vessel.Diameter * vessel.Diameter
 }

@@ -137,7 +137,7 @@ func (p *predictor) raise(s *subject, key alarm.Key, what string, when forecast.
 	}
 	var ifs, ases []string
 	for _, m := range s.latest.plan.Movements {
-		if m.Rate != 0 {
+		if m.Holdable() {
 			ifs = append(ifs, m.Condition)
 		} else {
 			ases = append(ases, m.Condition)

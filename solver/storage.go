@@ -26,6 +26,32 @@ func (m *Model) Storages() []Storage {
 	return list
 }
 
+// BelievableLevels bounds what a sound instrument can read in a reservoir, a tank or a vessel. A depth that is given
+// as a level mostly falls outside, as does a register's "no value" code.
+func (m *Model) BelievableLevels(element string) [2]float64 {
+	s, reach := m.steady, 50.0 // m from the steady level, or half of the greatest steady pressure
+	for node := m.fixedNodes(); node < len(m.nodes); node++ {
+		reach = math.Max(reach, s.pressureAt(node)/2)
+	}
+	level := s.Value(m.ids[element+".level"])
+	bounds := [2]float64{level - reach, level + reach}
+	for _, r := range m.network.Reservoirs {
+		if r.Name == element { // no siphon lifts water further
+			bounds[0] = math.Max(bounds[0], math.Min(r.Elevation, level)-m.network.Site.BarometricHead)
+		}
+	}
+	for _, st := range m.Storages() {
+		if st.Name == element {
+			const beyond = 5 // m, for an instrument in the riser or a wave over the brim
+			bounds[0] = st.Bottom - beyond
+			if !math.IsInf(st.Top, 1) {
+				bounds[1] = st.Top + beyond
+			}
+		}
+	}
+	return bounds
+}
+
 // store is what tanks and vessels share: a connection, and a volume of water.
 //
 // The volume follows the trapezoid rule, V = promised + reach·q, where promised already holds the last

@@ -26,11 +26,12 @@ type tank struct {
 	top, brim  float64 // the level and the volume at which it spills, or +Inf
 	weir       float64 // spill per depth^1.5
 	spill      *float64
+	raised     *float64 // how far the level that a steady state holds is above the network's
 	stepLength float64
 }
 
 func (s *State) newTank(spec *Tank) *tank {
-	t := &tank{store: s.newStore(spec.Name, spec.At, spec.Connection), spec: spec, spill: s.other.one(), stepLength: s.step}
+	t := &tank{store: s.newStore(spec.Name, spec.At, spec.Connection), spec: spec, spill: s.other.one(), raised: s.other.one(), stepLength: s.step}
 	foot := slab{level: *spec.Bottom, area: spec.Area.At(*spec.Bottom)}
 	for _, row := range spec.Area {
 		if height := row[0] - foot.level; height > 0 {
@@ -97,7 +98,7 @@ func (t *tank) prepare(s *State, law *cluster.Law) {
 		if t.spec.Level == nil || t.spec.OneWay {
 			shut(law)
 		} else {
-			law.Offset = *t.spec.Level
+			law.Offset = *t.spec.Level + *t.raised
 		}
 		return
 	}
@@ -123,7 +124,7 @@ func (t *tank) commit(s *State, flow float64) {
 	if s.settling {
 		level := s.heads[t.from]
 		if t.spec.Level != nil {
-			level = *t.spec.Level
+			level = *t.spec.Level + *t.raised
 		}
 		*t.volume, *t.spill = t.volumeAt(min(max(level, *t.spec.Bottom), t.top)), 0
 		return
@@ -131,6 +132,15 @@ func (t *tank) commit(s *State, flow float64) {
 	volume := t.promised + t.reach*flow
 	*t.volume, _, _ = t.fill(volume)
 	*t.spill = math.Max(volume-*t.volume, 0) / s.step
+}
+
+// SetTankLevel moves the water in tank number i, now and for any steady state that follows. It leaves alone a tank
+// that has no Level, since the line decides where that one stands.
+func (s *State) SetTankLevel(tank int, level float64) {
+	if t := s.tanks[tank]; t.spec.Level != nil && !math.IsNaN(level) {
+		level = min(max(level, *t.spec.Bottom), t.top)
+		*t.volume, *t.raised = t.volumeAt(level), level-*t.spec.Level
+	}
 }
 
 // check judges the first steady state.

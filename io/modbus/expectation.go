@@ -56,8 +56,9 @@ func expect(station *config.Station) []expectation {
 		case "head", "head_rise", "npsh_margin":
 			e.near, e.low, e.high = 0.1*pressure, steady-2*pressure, steady+2*pressure
 		case "level":
-			e.near, e.low, e.high = 2, steady-max(50, pressure/2), steady+max(50, pressure/2)
-			e.floor = floorOf(station, strings.TrimSuffix(signal.Variable, ".level"))
+			element := strings.TrimSuffix(signal.Variable, ".level")
+			believable := model.BelievableLevels(element)
+			e.near, e.low, e.high, e.floor = 2, believable[0], believable[1], floorOf(station, element)
 		case "flow", "demand", "spill":
 			e.near, e.low, e.high = 0.15*math.Abs(steady)+0.01*flow, -8*flow, 8*flow
 		default:

@@ -6,6 +6,7 @@ import (
 	"errors"
 	"fmt"
 	"math"
+	"slices"
 	"strings"
 	"sync"
 
@@ -32,7 +33,7 @@ type Reading struct {
 	Hints []string `json:"hints"`
 }
 
-// Inspect reads each signal that has a bus, in the station file's order. Where a value looks wrong, it also reads
+// Inspect reads each signal, in the station file's order. Where a value looks wrong, it also reads
 // the registers on either side, and hints at what would make it right. A fault of the plant is no error.
 func Inspect(ctx context.Context, station *config.Station) ([]Reading, error) {
 	expectations := expect(station)
@@ -46,6 +47,9 @@ func Inspect(ctx context.Context, station *config.Station) ([]Reading, error) {
 		surveys = append(surveys, &survey{link: l, guards: map[uint8]*guard{}, answers: map[span]answer{}, lost: map[uint8]error{}})
 	}
 	for i, signal := range station.Signals {
+		if signal.Bus == "" && len(surveys) > 0 {
+			subjects = append(subjects, &subject{Signal: signal, reading: Reading{Variable: signal.Variable, Fault: noAddress, Hints: []string{}}})
+		}
 		for _, s := range surveys {
 			if s.link.Name == signal.Bus {
 				subjects = append(subjects, &subject{Signal: signal, expectation: expectations[i]})
@@ -62,7 +66,20 @@ func Inspect(ctx context.Context, station *config.Station) ([]Reading, error) {
 	for i, s := range subjects {
 		readings[i] = s.reading
 	}
+	doubtRunBits(readings)
 	return readings, ctx.Err()
+}
+
+// doubtRunBits hints where a pump is said to be both stopped and turning.
+func doubtRunBits(readings []Reading) {
+	for i, bit := range readings {
+		pump, isBit := strings.CutSuffix(bit.Variable, ".running")
+		turns := func(r Reading) bool { return r.Variable == pump+".speed" && r.SI != nil && *r.SI > 0.3 }
+		if isBit && bit.SI != nil && *bit.SI == 0 && slices.ContainsFunc(readings, turns) {
+			readings[i].Hints = append(bit.Hints, fmt.Sprintf("it is off while %s.speed reads high, and the agent would take the pump as stopped; "+
+				"check invert and the address or, if that speed is a set-point, name it %[1]s.target", pump))
+		}
+	}
 }
 
 // subject is a signal under inspection.

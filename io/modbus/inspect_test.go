@@ -121,3 +121,13 @@ func TestInspectNamesANoValueCodeAndABrokenRange(t *testing.T) {
 		}
 	}
 }
+
+func TestInspectNamesASignalWithNoAddressAndARunBitAtOddsWithItsSpeed(t *testing.T) {
+	readings := inspect(t, framings[0], "V1.position: {bus: plc, holding: 0, type: uint16, scale: 0.1,", "V1.position: {", "coil: 0}", "coil: 0, invert: true}")
+	if fault := readings["V1.position"].Fault; fault != noAddress {
+		t.Errorf("the fault is %q", fault)
+	}
+	if hints := strings.Join(readings["P1.running"].Hints, " "); !strings.Contains(hints, "it is off while P1.speed reads high") {
+		t.Errorf("the hints are %q", hints)
+	}
+}

@@ -31,14 +31,25 @@ type BusStats struct {
 }
 
 // Poller reads a station's signals.
-type Poller struct{ buses []*bus }
+type Poller struct {
+	buses       []*bus
+	unaddressed []agent.Sample
+	tell        func(...agent.Sample)
+}
+
+const noAddress = "it has no address in the station file"
 
 // New plans the requests and reads any certificates. It opens nothing. A sample's Signal is its index in signals.
 func New(buses []config.Bus, signals []config.Signal, options Options) (*Poller, error) {
 	if options.Log == nil {
 		options.Log = slog.New(slog.DiscardHandler)
 	}
-	p := new(Poller)
+	p := &Poller{tell: options.Offer}
+	for i, signal := range signals {
+		if signal.Bus == "" {
+			p.unaddressed = append(p.unaddressed, agent.Sample{Signal: i, Fault: noAddress})
+		}
+	}
 	for _, settings := range buses {
 		requests := plan(settings, signals)
 		if len(requests) == 0 {
@@ -56,6 +67,9 @@ func New(buses []config.Bus, signals []config.Signal, options Options) (*Poller,
 // Run polls until the context ends, whatever the plant does, and then closes its connections. It waits no more
 // than a second for a reply.
 func (p *Poller) Run(ctx context.Context) {
+	if p.unaddressed != nil {
+		p.tell(p.unaddressed...)
+	}
 	var group sync.WaitGroup
 	for _, b := range p.buses {
 		group.Go(func() { b.run(ctx) })

@@ -24,7 +24,11 @@ func PrintReadings(w io.Writer, readings []Reading) error {
 		} else if len(r.Hints) > 0 {
 			verdict = "doubtful"
 		}
-		fmt.Fprintf(table, "%s\t%s\t%d\t%s %d\t%s\t%s\t%s\t%s\t%s\n", r.Variable, r.Bus, r.UnitID, r.Table, r.Address,
+		place := "-\t-\t-"
+		if r.Bus != "" {
+			place = fmt.Sprintf("%s\t%d\t%s %d", r.Bus, r.UnitID, r.Table, r.Address)
+		}
+		fmt.Fprintf(table, "%s\t%s\t%s\t%s\t%s\t%s\t%s\n", r.Variable, place,
 			words(r), optional(r.Raw, ""), optional(r.Value, r.Unit), optional(r.Steady, r.Unit), verdict)
 		if note := strings.Join(lines, "\n  "); note != "" {
 			if signals[note] == nil {

@@ -237,3 +237,16 @@ func FuzzReadReply(f *testing.F) {
 		}
 	})
 }
+
+func TestASignalWithNoAddressSaysSo(t *testing.T) {
+	var got []agent.Sample
+	poller, err := New(nil, []config.Signal{{}}, Options{Offer: func(samples ...agent.Sample) { got = append(got, samples...) }})
+	if err != nil {
+		t.Fatal(err)
+	}
+	ctx, cancel := context.WithCancel(t.Context())
+	cancel()
+	if poller.Run(ctx); len(got) != 1 || got[0].Fault != noAddress {
+		t.Errorf("%+v", got)
+	}
+}

@@ -11,8 +11,8 @@ type input struct {
 // sight is how well the signals show what an element does.
 type sight struct {
 	blind bool
-	// fault says what is wrong that no single signal shows.
-	fault string
+	// fault says what is wrong that no single signal shows, and then what follows from it and what to check.
+	fault, then string
 }
 
 // driver works one element's inputs from its signals.

@@ -15,6 +15,9 @@ const (
 	gentle      = 0.02
 	// A rotor that changes speed by less than spent per second has finished coasting.
 	spent = 0.005
+	// A stopped pump whose speed reads more than atOdds above the model's rotor, for oddsLast seconds, is in dispute.
+	// A reading that changes lively times in it is a measurement, and no set-point or frozen value.
+	atOdds, oddsLast, lively = 0.3, 10.0, 5
 )
 
 // pump drives a pump from its speed, its run bit, or both.
@@ -32,6 +35,10 @@ type pump struct {
 	// leapt says that the speed read high from the moment of the last start. It is then the drive's set-point, and
 	// the rotor gets there over the pump's start time. Otherwise the reading holds the start already.
 	leapt bool
+	// dispute is for how long the speed has said that it runs while the run bit has not, and changes how often
+	// the speed has changed since.
+	dispute float64
+	changes int
 }
 
 // sampled takes a run bit that is off as proof of a sudden drop in speed.
@@ -40,6 +47,9 @@ func (p *pump) sampled(s *signal) {
 		p.speed.believe()
 	}
 	p.lastSeen = s.heard
+	if s == p.speed && p.dispute > 0 && s.moved.t == s.heard {
+		p.changes++
+	}
 	if on := p.isOn(); on != p.wasOn && s.usable() {
 		p.wasOn, p.switchedAt = on, s.edge(s.heard)
 		p.leapt = on && p.speed.usable() && p.speed.raw > 0.5
@@ -89,6 +99,11 @@ func (p *pump) set(state *solver.State, on bool, speed float64) {
 
 func (p *pump) drive(t float64, state *solver.State) {
 	on, speed := p.command(t, state)
+	if p.disputed(state) {
+		p.dispute += state.Model().TimeStep()
+	} else {
+		p.dispute, p.changes = 0, 0
+	}
 	if on && p.speed != nil {
 		fall := (state.Value(p.shaft.id) - speed) / state.Model().TimeStep()
 		on = fall <= gentle || fall <= coastMargin*state.CoastRate(p.Index)
@@ -188,10 +203,21 @@ func (p *pump) power(speeds solver.Points, from float64, state *solver.State) so
 	return points
 }
 
-// sight needs the speed of a pump that runs. Its run bit can be done without.
+// disputed says that the run bit is off while the speed stays up. A drive may still be ramping down.
+func (p *pump) disputed(state *solver.State) bool {
+	s := p.speed
+	return p.bit.usable() && p.bit.raw == 0 && s.usable() && s.quantity == "speed" && (s.rate >= 0 || !s.firm || p.dispute >= oddsLast) &&
+		s.raw > math.Abs(state.Value(p.shaft.id))+atOdds
+}
+
+// sight needs the speed of a pump that runs. Its run bit can be done without, but must not contradict it.
 func (p *pump) sight(float64) sight {
 	if p.speed == nil {
 		return sight{blind: !p.bit.usable()}
+	}
+	if p.dispute >= oddsLast {
+		return sight{p.changes >= lively, "its run bit is off, but its speed reads " + p.speed.say(p.speed.raw),
+			"The model takes it as stopped, and misses its surges if it runs. Check both signals; a set-point belongs in " + p.Element + ".target."}
 	}
 	return sight{blind: !p.speed.usable() && (!p.bit.usable() || p.bit.raw == 1)}
 }

@@ -21,6 +21,11 @@ type reckoned struct {
 	wasTarget            float64
 	// unknown says that the valve was found between its limits, with nothing to say where.
 	unknown bool
+	// overdue says that the stroke in the model has ended, and the valve's has not.
+	overdue bool
+	// arrived is when the valve reached the end of the stroke that the model is making, and early how long that took
+	// where it was far less than it should have.
+	arrived, early float64
 }
 
 func newReckoned(in input, target, opened, closed *signal, strokeTime, position float64) *reckoned {
@@ -35,6 +40,8 @@ func (r *reckoned) sampled(s *signal) {
 	}
 	t, on := s.edge(s.heard), s.latest == 1
 	switch {
+	case r.overdue && on && (s == r.opened && r.stroke.goal == 0 || s == r.closed && r.stroke.goal == 1):
+		s.away, s.rejoinAt = true, s.heard // it never made the stroke, so there is none to take back
 	case s == r.target:
 		if math.Abs(s.latest-r.wasTarget) > 0.002 {
 			r.wasTarget = s.latest
@@ -63,16 +70,21 @@ func (r *reckoned) switched(t float64, on bool, limit float64) {
 		pace := (t - r.stroke.origin.t) / max(math.Abs(limit-r.stroke.origin.v), onTarget)
 		origin := r.stroke.origin
 		r.setOff(t, limit, min(pace, r.strokeTime))
-		r.stroke.origin = origin
+		r.stroke.origin, r.stroke.over = origin, true
+		if r.arrived = t; pace < 0.75*r.strokeTime && r.path.end().t-t > 1 {
+			r.early = t - origin.t
+		}
 	default:
 		// It came unannounced. Its surge is real, so the model makes the stroke late rather than never.
 		r.setOff(t, limit, r.strokeTime)
+		r.stroke.over = true
 	}
 }
 
 // setOff starts a stroke, at a pace in seconds for the full travel.
 func (r *reckoned) setOff(t, goal, pace float64) {
 	from := r.path.cut(t)
+	r.overdue, r.early = false, 0
 	r.stroke = heading{motion{rate: math.Copysign(1/pace, goal-from.v), origin: from, firm: true}, goal, strokeTime}
 	r.path.points = append(r.path.points, point{from.t + math.Abs(goal-from.v)*pace, goal})
 }
@@ -84,7 +96,7 @@ func (r *reckoned) resume(t float64, _ *solver.State, jumped bool) bool {
 	if r.target.usable() {
 		r.wasTarget = r.target.latest
 	}
-	if !jumped && !first {
+	if !jumped && !first && (!r.overdue || !r.wasOpened && !r.wasClosed) {
 		return false
 	}
 	position := held
@@ -105,7 +117,7 @@ func (r *reckoned) resume(t float64, _ *solver.State, jumped bool) bool {
 		r.unknown = r.opened != nil && r.closed != nil
 	}
 	r.path.reset(t, position)
-	r.stroke = heading{}
+	r.stroke, r.overdue, r.early = heading{}, false, 0
 	return math.Abs(position-held) > material
 }
 
@@ -136,13 +148,18 @@ func (r *reckoned) sight(now float64) sight {
 		awaited = r.opened
 	}
 	due := r.stroke.basis != atRest && (r.stroke.goal == 0 || r.stroke.goal == 1) && awaited != nil
-	switch {
+	const check = "Check the valve and its switches."
+	r.overdue = due && !made(awaited) && now > r.path.end().t+r.strokeTime/4+2
+	switch end := r.path.end().t; {
 	case r.wasOpened && r.wasClosed:
-		return sight{true, "both limit switches are made"}
+		return sight{true, "both limit switches are made", check}
 	case r.unknown:
-		return sight{true, "it is between its limit switches, so its position is unknown"}
-	case due && !made(awaited) && now > r.path.end().t+r.strokeTime/4+2:
-		return sight{true, "it has not reached its limit switch within its stroke time of " + words.Seconds(r.strokeTime)}
+		return sight{true, "it is between its limit switches, so its position is unknown", check}
+	case r.overdue:
+		return sight{true, "it has not reached its limit switch within its stroke time of " + words.Seconds(r.strokeTime), check}
+	case r.early > 0 && now < end+noticeFor:
+		return sight{false, "it made its stroke in " + words.Seconds(r.early) + ", against a stroke time of " + words.Seconds(r.strokeTime),
+			"The model is " + words.Seconds(end-r.arrived) + " late, so the surge comes sooner and may be worse than shown. Correct stroke_time."}
 	}
 	return sight{}
 }

@@ -50,9 +50,9 @@ func targetShape(of shape) shape {
 	return of
 }
 
-func levelShape() shape {
+func levelShape(believable [2]float64) shape {
 	s := unbounded
-	s.scale, s.possible = 20, [2]float64{-1000, 10000}
+	s.scale, s.possible = 20, believable
 	s.leap, s.fastest = 1, 0.5
 	return s
 }
@@ -69,13 +69,15 @@ func demandShape(network *solver.Network, demand float64) shape {
 	return s
 }
 
-func sensorShape(quantity string, site solver.Site) shape {
+func sensorShape(model *solver.Model, v solver.Variable) shape {
 	s := unbounded
-	switch quantity {
+	switch v.Quantity {
 	case "pressure":
-		s.possible = [2]float64{-site.BarometricHead - 3, 5000} // a vacuum, and the error of a wide gauge
-	case "head", "level":
+		s.possible = [2]float64{-model.Network().Site.BarometricHead - 3, 5000} // a vacuum, and the error of a wide gauge
+	case "head":
 		s.possible = [2]float64{-1000, 10000}
+	case "level":
+		s.possible = model.BelievableLevels(v.Element)
 	}
 	return s
 }

@@ -38,6 +38,13 @@ type Health struct {
 	Lost  bool    // that was too long ago
 	Fault string  // why it is not to be trusted; empty while it is
 	Alarm bool    // the fault is one to tell the operator of
+	Then  string  // what follows from it, where that is not that the last good value stands in
+}
+
+// notice is a fault that was over at once, and what followed from it.
+type notice struct {
+	cause, then string
+	at          float64
 }
 
 // signal guards a joiner against samples that are wrong, and the model against a signal that has been away.
@@ -50,14 +57,16 @@ type signal struct {
 	heard      float64 // the last good sample, or the agent's start
 	joined     float64 // the last sample that reached the joiner
 	latest     float64
+	moved      point // when it last changed, and from what
 
 	fault      string // of the latest sample
 	faultSince float64
 	implied    bool // the fault is in the value, not reported by the source
-	notice     string
-	noticeAt   float64
+	notice     notice
 
-	doubt, leapt *point // the start of a change that waits to be believed, and of one that is impossible
+	doubt  *point  // the start of a change that waits to be believed
+	leapt  []point // the samples since an impossible one
+	limits limits  // of the valve whose position this is
 	// away says that the model still has the value from before a break. It is taken up at rejoinAt.
 	away     bool
 	rejoinAt float64
@@ -83,7 +92,7 @@ func (s *signal) observe(t, v float64, fault string) bool {
 	}
 
 	broken := !s.seen || s.lost || s.vital && t-s.heard > s.patience()
-	if !broken && s.impossible(s.latest, v, t-s.heard) {
+	if !broken && s.impossible(s.latest, v, t-s.heard) && !s.slammed(t, v) {
 		if !s.settledAfterLeap(t, v) {
 			return false
 		}
@@ -91,6 +100,11 @@ func (s *signal) observe(t, v float64, fault string) bool {
 	}
 	if s.seen && s.fault == "" {
 		s.polled(t - s.heard)
+	}
+	if broken {
+		s.moved = point{t, v}
+	} else if v != s.latest {
+		s.moved = point{t, s.latest}
 	}
 	s.seen, s.lost, s.heard, s.latest, s.fault, s.leapt = true, false, t, v, "", nil
 	if broken {
@@ -120,39 +134,13 @@ func (s *signal) outOfRange(v float64) string {
 	case math.IsNaN(v) || math.IsInf(v, 0):
 		return "not a number"
 	case v < valid[0]-slop || v > valid[1]+slop:
-		return fmt.Sprintf("out of range: %s is outside %s to %s", s.say(v), s.say(valid[0]), s.say(valid[1]))
+		fault := fmt.Sprintf("out of range: %s is outside %s to %s", s.say(v), s.say(valid[0]), s.say(valid[1]))
+		if s.quantity == "level" && !s.seen && v < valid[0] {
+			fault += " (a level is above the datum, so a depth needs an offset)"
+		}
+		return fault
 	}
 	return ""
-}
-
-// impossible says whether the plant could not have made a change between two samples.
-func (s *signal) impossible(from, to, gap float64) bool {
-	leap, fastest := s.leap, s.fastest
-	if s.spec.MaxRate > 0 {
-		leap, fastest = 0, s.spec.MaxRate
-	}
-	if fastest == 0 || s.binary || s.falls && to < from && to <= stopped { // a tripped drive does read zero at once
-		return false
-	}
-	if s.leapt != nil {
-		gap = 0 // waiting does not make a leap possible
-	}
-	refresh := s.refresh()
-	if !s.proven {
-		refresh = max(refresh, 1)
-	}
-	return math.Abs(to-from) > max(leap, fastest*(gap+refresh)+s.resolution+6*math.Sqrt(s.noise))
-}
-
-// settledAfterLeap refuses an impossible value, until the signal has stayed with it long enough to be taken up.
-func (s *signal) settledAfterLeap(t, v float64) bool {
-	if s.leapt == nil || s.impossible(s.leapt.v, v, 0) {
-		s.leapt = &point{t, v}
-		s.notice = fmt.Sprintf("an impossible jump from %s to %s", s.say(s.latest), s.say(v))
-	}
-	s.leapt.v, s.noticeAt = v, t
-	s.refuse(t, s.notice, true)
-	return t-s.leapt.t >= faultAfter
 }
 
 // weigh holds back a large change out of the blue for one refresh, in case it is a glitch.
@@ -161,7 +149,7 @@ func (s *signal) weigh(t, v float64) {
 		switch {
 		case math.Abs(v-s.raw) < math.Abs(s.doubt.v-s.raw)/4:
 			if math.Abs(s.doubt.v-s.raw) > s.doubtful {
-				s.notice, s.noticeAt = fmt.Sprintf("a jump from %s to %s and straight back", s.say(s.raw), s.say(s.doubt.v)), t
+				s.notice = notice{cause: fmt.Sprintf("a jump from %s to %s and straight back", s.say(s.raw), s.say(s.doubt.v)), at: t}
 			}
 			s.doubt = nil
 		case v == s.doubt.v && t-s.doubt.t < min(s.refresh()+s.poll/2, longestDoubt):
@@ -261,8 +249,8 @@ func (s *signal) check(now float64, lenient bool) Health {
 		h.Fault, h.Alarm = "no reading has come", true
 	case s.lost:
 		h.Fault, h.Alarm = "stale: no reading for more than "+words.Seconds(limit), true
-	case s.notice != "" && now-s.noticeAt < noticeFor:
-		h.Fault, h.Alarm = s.notice, true
+	case s.notice.cause != "" && now-s.notice.at < noticeFor:
+		h.Fault, h.Then, h.Alarm = s.notice.cause, s.notice.then, true
 	case s.fault != "" && now-s.faultSince >= faultAfter:
 		h.Fault, h.Alarm = s.fault, s.implied
 	}

@@ -82,7 +82,8 @@ func (t *Tracker) Observe(index int, at, value float64, fault string) bool {
 }
 
 // Fault is something wrong with an element that none of its signals shows alone.
-type Fault struct{ Element, Cause string }
+// Then says what follows from it, and what to check.
+type Fault struct{ Element, Cause, Then string }
 
 // Sight is how well the signals show the plant. Its slices are overwritten by the next Check.
 type Sight struct {
@@ -108,7 +109,7 @@ func (t *Tracker) Check(now float64) Sight {
 		seen := u.sight(now)
 		sight.Blind = sight.Blind || seen.blind
 		if seen.fault != "" {
-			t.faults = append(t.faults, Fault{u.element, seen.fault})
+			t.faults, sight.Degraded = append(t.faults, Fault{u.element, seen.fault, seen.then}), true
 		}
 	}
 	sight.Faults = t.faults

@@ -2,7 +2,6 @@ package track
 
 import (
 	"fmt"
-	"strings"
 
 	"ariete/solver"
 )
@@ -60,7 +59,7 @@ func (w wiring) wire() error {
 		w.pump(p)
 	}
 	for _, reservoir := range network.Reservoirs {
-		w.boundary(reservoir.Name, "level", levelShape())
+		w.boundary(reservoir.Name, "level", levelShape(w.model.BelievableLevels(reservoir.Name)))
 	}
 	for _, junction := range network.Junctions {
 		if w.byName[junction.Name+".demand"] != nil {
@@ -72,11 +71,12 @@ func (w wiring) wire() error {
 		if w.byName[name] == nil {
 			continue
 		}
-		if _, ok := w.model.Lookup(name); !ok {
+		id, ok := w.model.Lookup(name)
+		if !ok {
 			return fmt.Errorf("signal %q: the model has no such variable", name)
 		}
-		dot := strings.LastIndexByte(name, '.')
-		w.take(name[:dot], name[dot+1:], sensorShape(name[dot+1:], network.Site), 0)
+		v := w.model.Variables()[id]
+		w.take(v.Element, v.Quantity, sensorShape(w.model, v), 0)
 	}
 	return nil
 }
@@ -91,6 +91,7 @@ func (w wiring) valve(name string, strokeTime float64) error {
 	}
 	switch {
 	case position != nil:
+		position.limits = limits{opened, closed}
 		w.attach(name, &valve{in, position, target, opened, closed, strokeTime}, position, target, opened, closed)
 	case target == nil && opened == nil && closed == nil:
 	case strokeTime == 0:
