@@ -244,7 +244,11 @@ func (j *judge) signalFault(signal int) {
 	case !health.Seen:
 		consequence = "The station file's value stands in."
 	}
-	j.stand(key, fmt.Sprintf("%s. %s Check the instrument and its link.", strings.Join(causes, "; "), consequence), consequence)
+	cause := strings.Join(causes, "; ")
+	if !strings.HasSuffix(cause, "?") {
+		cause += "."
+	}
+	j.stand(key, cause+" "+consequence+" Check the instrument and its link.", consequence)
 }
 
 func elementOf(variable string) string {
