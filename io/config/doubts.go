@@ -6,13 +6,13 @@ import (
 	"ariete/solver"
 )
 
+// fastest is the highest likely velocity in a pipe.
+const fastest = 15 // m/s
+
 // doubtSteadyState warns of a steady state that can exist, but that nobody would design. It is usually the only
 // sign of a level, a head or a flow in the wrong unit.
 func (r *reader) doubtSteadyState(model *solver.Model) {
-	const (
-		fastest  = 15   // m/s
-		rounding = 1e-3 // m
-	)
+	const rounding = 1e-3 // m
 	state, network := model.NewState(), model.Network()
 	steady := func(variable string) float64 {
 		id, _ := model.Lookup(variable)

@@ -34,11 +34,13 @@ func Load(path string) (*Station, error) {
 // Parse is Load for a file's bytes. path names it in messages, and anchors relative paths.
 func Parse(path string, data []byte) (*Station, error) {
 	r := &reader{
-		findings: findings{path: path},
-		station:  &Station{Path: path, Agent: agent.DefaultConfig(), Network: solver.Network{Site: solver.SiteAt(0, 20)}},
-		elements: map[string]*element{},
-		alike:    map[string][]*element{},
-		unread:   map[string]bool{},
+		findings:    findings{path: path},
+		station:     &Station{Path: path, Agent: agent.DefaultConfig(), Network: solver.Network{Site: solver.SiteAt(0, 20)}},
+		elements:    map[string]*element{},
+		alike:       map[string][]*element{},
+		unread:      map[string]bool{},
+		actions:     map[actionOf]spot{},
+		lostActions: map[string]bool{},
 	}
 	r.read(data)
 	if r.mistakes > 0 {
@@ -70,7 +72,9 @@ type reader struct {
 	looseEnds   bool            // a link's end is not known
 	variables   *vocabulary
 	scenarios   []*record
-	mapped      []*record // the signals, indexed like station.Signals
+	actions     map[actionOf]spot
+	lostActions map[string]bool // the scenarios, by owner, with a law that could not be read
+	mapped      []*record       // the signals, indexed like station.Signals
 }
 
 // transientKeys have no bearing on the steady state, which can be judged although one of them is wrong.
@@ -145,6 +149,7 @@ func (r *reader) compile() {
 	r.station.Model, r.station.Agent.Model = model, model
 	r.checkEffort(model)
 	r.doubtSteadyState(model)
+	r.doubtScenarios(model)
 }
 
 func (r *reader) locate(problem solver.Problem) spot {

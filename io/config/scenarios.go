@@ -61,6 +61,9 @@ func (r *reader) checkEffort(model *solver.Model) {
 	}
 }
 
+// actionOf names one law of one scenario.
+type actionOf struct{ owner, variable string }
+
 // inputs maps variables to their laws.
 type inputs struct{}
 
@@ -70,7 +73,7 @@ func (inputs) read(r *reader, at spot, n *node) any {
 		return nil
 	}
 	var actions []solver.Action
-	seen := map[string]int{}
+	seen, mistakes := map[string]int{}, r.mistakes
 	for _, e := range n.entries {
 		here := spot{e.line, at.owner, e.name}
 		t, ok := r.term(here, e.name)
@@ -87,10 +90,12 @@ func (inputs) read(r *reader, at spot, n *node) any {
 		default:
 			if l, ok := r.value(law{t.valueForm(&r.station.Network), t.isBoolean()}, here, e.value).(solver.Law); ok {
 				actions = append(actions, solver.Action{Variable: t.Name(), Law: l})
+				r.actions[actionOf{at.owner, t.Name()}] = here
 			}
 		}
 		seen[t.Name()] = e.line
 	}
+	r.lostActions[at.owner] = r.mistakes > mistakes
 	return actions
 }
 
