@@ -27,33 +27,47 @@ func synonymOf(word string, candidates []string) string {
 	return ""
 }
 
-// lengthHabits notes how a file writes its lengths and heads. A bare number is metres even among feet, where it is surely a slip.
-type lengthHabits struct {
-	inFeet int
-	bare   []spot
+// unlikeInUS holds the dimensions in which a bare number means something else to someone who works in feet.
+// A pressure is never bare.
+var unlikeInUS = []*unit.Dimension{
+	unit.Length, unit.Head, unit.Area, unit.Volume, unit.Flow, unit.Velocity, unit.Acceleration,
+	unit.Modulus, unit.Temperature, unit.Density, unit.Viscosity, unit.Torque, unit.Inertia,
 }
 
-func (h *lengthHabits) note(at spot, d *unit.Dimension, value float64, c unit.Conversion, bare bool) {
+// unitHabits notes how a file writes its quantities. A bare number is SI even among feet, where it is surely a slip.
+type unitHabits struct {
+	inFeet, bareLengths int // of the lengths and heads, which show what system the file is in
+	bare                []bareNumber
+}
+
+type bareNumber struct {
+	at     spot
+	readIn string
+}
+
+func (h *unitHabits) note(at spot, d *unit.Dimension, value float64, c unit.Conversion, bare bool) {
 	const foot = 0.3048
-	switch {
-	case d != unit.Length && d != unit.Head || value == 0:
+	switch isLength := d == unit.Length || d == unit.Head; {
+	case value == 0 || !slices.Contains(unlikeInUS, d):
+	case bare && isLength:
+		h.bare, h.bareLengths = append(h.bare, bareNumber{at, "metres"}), h.bareLengths+1
 	case bare:
-		h.bare = append(h.bare, at)
-	case c.Factor > 0.999*foot && c.Factor < 1.001*foot:
+		h.bare = append(h.bare, bareNumber{at, d.Bare()})
+	case isLength && c.Factor > 0.999*foot && c.Factor < 1.001*foot:
 		h.inFeet++
 	}
 }
 
-// doubtBareLengths warns once for each line that has a bare length, in a file with at least half as many in feet.
-func (r *reader) doubtBareLengths() {
-	if 2*r.lengths.inFeet < len(r.lengths.bare) {
+// doubtBareNumbers warns once for each line and unit, in a file with at least half as many lengths in feet as bare ones.
+func (r *reader) doubtBareNumbers() {
+	if r.habits.inFeet == 0 || 2*r.habits.inFeet < r.habits.bareLengths {
 		return
 	}
-	warned := map[int]bool{}
-	for _, at := range r.lengths.bare {
-		if !warned[at.line] {
-			warned[at.line] = true
-			r.warn(at, "has no unit, so it is read in metres, while this file uses feet; give it its unit")
+	warned := map[bareNumber]bool{}
+	for _, number := range r.habits.bare {
+		if kind := (bareNumber{spot{line: number.at.line}, number.readIn}); !warned[kind] {
+			warned[kind] = true
+			r.warn(number.at, "has no unit, so it is read in %s, while this file uses feet; give it its unit", number.readIn)
 		}
 	}
 }

@@ -5,6 +5,7 @@ import (
 	"math"
 	"os"
 	"path/filepath"
+	"regexp"
 	"strings"
 	"testing"
 
@@ -49,7 +50,7 @@ reservoirs:
   high: {level: 420 ft, elevation: 400 ft}
   low: {level: 400 ft, elevation: %s}
 pipes:
-  main: {from: high, to: low, length: 5000 ft, diameter: 12 in, wave_speed: 1000, hazen_williams: 130, profile: %q}
+  main: {from: high, to: low, length: 5000 ft, diameter: 12 in, wave_speed: 1000 m/s, hazen_williams: 130, profile: %q}
 signals:
   high.level: {%s}
 `
@@ -69,4 +70,33 @@ signals:
 			t.Errorf("want %q, got %v", c.want, warnings)
 		}
 	}
+}
+
+func TestEveryBareQuantityAmongFeetIsDoubted(t *testing.T) {
+	const inFeet = `version: 1
+station: test
+site: {water_temperature: 15 °C, density: 999 kg/m3, viscosity: 1.1e-6 m2/s, gravity: 9.8 m/s2, bulk_modulus: 2.1e9 Pa}
+reservoirs:
+  sump: {level: 335 ft, elevation: 325 ft}
+  top: {level: 560 ft, elevation: 490 ft}
+junctions:
+  header: {elevation: 330 ft}
+pipes:
+  main: {from: header, to: top, length: 13000 ft, diameter: 20 in, wave_speed: 1000 m/s, friction_factor: 0.016}
+pumps:
+  P1: {from: sump, to: header, rated_flow: 0.15 m3/s, rated_head: 275 ft, rated_speed: 1480 rpm, rated_torque: 1000 N m, inertia: 15 kg m2, start_time: 5}
+air_vessels:
+  AV: {at: header, diameter: 6 ft, height: 14 ft, gas_volume: 4 m3}
+feed_tanks:
+  T: {at: header, area: 5 m2, level: 340 ft}
+signals:
+  main.flow: {unit: gpm, tolerance: 50}
+`
+	expectWarning(t, inFeet, "")
+	for _, name := range []string{"°C", "kg/m3", "m2/s", "m/s2", "Pa", "m/s", "m3/s", "N m", "kg m2", "m3", "m2"} {
+		bare := regexp.MustCompile(`(\d) `+name+`([,}])`).ReplaceAllString(inFeet, "$1$2")
+		expectWarning(t, bare, "has no unit, so it is read in "+name+", while this file uses feet")
+	}
+	expectWarning(t, strings.Replace(inFeet, "unit: gpm, ", "", 1), `signal "main.flow": has no unit, so it is read in m3/s`)
+	expectWarning(t, with("500 mm", "20 in", "4 km", "13000 ft"), "") // a file in metres, with one figure from elsewhere
 }

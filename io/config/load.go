@@ -56,7 +56,7 @@ type reader struct {
 	station *Station
 	root    *record
 	size    int // values read, against maxValues
-	lengths lengthHabits
+	habits  unitHabits
 
 	guessed       []int // the lines whose code page was guessed
 	warnedOfGuess bool
@@ -120,7 +120,7 @@ func (r *reader) read(data []byte) {
 		}
 	}
 	r.root = stationFile.readNamed(r, spot{line: tree.line}, "", tree)
-	r.doubtBareLengths()
+	r.doubtBareNumbers()
 	if !r.spoilt {
 		r.compile()
 	}

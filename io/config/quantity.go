@@ -107,7 +107,7 @@ func (q quantity) read(r *reader, at spot, n *node) any {
 	case unitName == "" && inHundreds:
 		r.fail(at, "needs a unit; write %s ft or %[1]s m", n.written)
 	default:
-		r.lengths.note(at, q.dimension, number, conversion, unitName == "" && q.bare == nil)
+		r.habits.note(at, q.dimension, number, conversion, unitName == "" && q.bare == nil)
 		shown := n.written
 		if !fromFile {
 			digits = ""

@@ -142,7 +142,7 @@ func (t rows) readFile(r *reader, at spot, n *node) rowList {
 			if q, ok := c.form.(quantity); ok {
 				here := list[i].at
 				here.key += " " + c.name()
-				r.lengths.note(here, q.dimension, point.Values[j], unit.Conversion{}, point.Bare[j] && !noted[j])
+				r.habits.note(here, q.dimension, point.Values[j], unit.Conversion{}, point.Bare[j] && !noted[j])
 				noted[j] = noted[j] || point.Bare[j] && point.Values[j] != 0
 				q.judge(r, here, point.Values[j], q.inSI(point.Values[j]), "")
 			}

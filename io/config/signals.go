@@ -244,7 +244,7 @@ func measureSignal(rec *record, t term, signal *Signal, watched *agent.Signal) f
 	case isInteger && (signal.Bus != "" || rec.has("scale")):
 		watched.Resolution = math.Abs(signal.Scale * own.Factor)
 	}
-	rec.lengths.note(rec.spot, dimension, 1, own, !rec.has("unit"))
+	rec.habits.note(rec.spot, dimension, 1, own, !rec.has("unit"))
 	signal.Factor, signal.Shift = own.Factor, own.Shift
 
 	value, change := signed(dimension), positive(dimension)
