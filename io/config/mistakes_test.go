@@ -264,3 +264,9 @@ func TestLimits(t *testing.T) {
 		}
 	}
 }
+
+func TestASignalWithNoAddressIsDoubtedBesideABus(t *testing.T) {
+	expectWarning(t, signal(`V1.position: {unit: "%"}`), `:16: warning: signal "V1.position": has no address, so "ariete run" cannot read it`)
+	expectWarning(t, signal("P1.running: {coil: 0}, header.pressure: {unit: bar}"), `signal "header.pressure": has no address`)
+	expectWarning(t, added(`signals: {V1.position: {unit: "%"}}`), "")
+}

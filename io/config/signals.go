@@ -116,6 +116,8 @@ func placeSignal(rec *record, signal *Signal) Bus {
 	if i < 0 {
 		if rec.has("bus") {
 			rec.choose(oneOf(addressKeys...))
+		} else if len(rec.station.Buses) > 0 {
+			rec.warn("", `has no address, so "ariete run" cannot read it and only a log can; give it %s`, suggest.Or(addressKeys))
 		}
 		return Bus{}
 	}
