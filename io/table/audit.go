@@ -177,7 +177,11 @@ func (p *pass) warnOfCells() {
 		p.warn(p.footer.line, "the end of the file, from %.40q, is not data or is cut short, and is left out", p.footer.text)
 	}
 	if p.blanks > 0 {
-		p.warn(p.blank.line, "%s is marked as having no value, the first of %d such cells; each counts as a fault of its signal", p.blank.text, p.blanks)
+		p.warn(p.blank.line, "%s is marked as having no value or a bad one, the first of %d such cells; each counts as a fault of its signal", p.blank.text, p.blanks)
+	}
+	if p.oddQualities > 0 {
+		p.warn(p.oddQuality.line, "the quality %.40q is not understood, the first of %d such; their readings are used as they stand, so write Bad for any that is not to be trusted",
+			p.oddQuality.text, p.oddQualities)
 	}
 	if p.grouped.line > 0 && p.proof.line > 0 {
 		p.warn(p.grouped.line, "%q is taken to have a thousands mark, since line %d has %q", p.grouped.text, p.proof.line, p.proof.text)

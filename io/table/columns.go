@@ -12,7 +12,8 @@ import (
 // holds says whether a column is known to hold something.
 func (l *layout) holds(column int) bool {
 	return slices.Contains([]int{l.time, l.date, l.millis}, column) ||
-		l.isLong() && slices.Contains([]int{l.tag, l.value, l.unit, l.quality}, column) ||
+		l.isLong() && slices.Contains([]int{l.tag, l.value, l.unit}, column) ||
+		slices.ContainsFunc(l.qualities, func(q qualityColumn) bool { return q.column == column }) ||
 		slices.ContainsFunc(l.signals, func(c signalColumn) bool { return c.column == column })
 }
 
@@ -132,7 +133,7 @@ func (s *scan) settleColumns() error {
 		kept, found[c.signal] = append(kept, c), true
 	}
 	for _, c := range s.signals {
-		if !found[c.signal] { // and not a column beside it, such as "V1.position (quality)"
+		if !found[c.signal] { // and not a column beside it, such as "V1.position (raw)"
 			return s.errorf(s.header.line, "the header gives %s the unit %.40q, which does not fit it; mend the unit, or leave it out for the signal's own",
 				s.columns[c.signal].Name, c.unit)
 		}

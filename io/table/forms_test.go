@@ -69,7 +69,8 @@ func TestEveryFormGivesTheCleanResult(t *testing.T) {
 		"a dash for a unit":   {content: with("V1.position", "V1.position [-]"), warning: "read in the signal's own unit"},
 		"row of units":        {content: with("flow\n", "flow\n,%,-,[m3/s]\n", "1480", "1.48", "1250.5", "1.2505", "990", "0.99")},
 		"units above":         {content: ",%,,m3/s\n" + with("1480", "1.48", "1250.5", "1.2505", "990", "0.99")},
-		"quality beside":      {content: with("flow\n", "flow,main.flow (quality)\n"), warning: "main.flow (quality)"},
+		"quality beside":      {content: with("flow\n", "flow,main.flow (quality)\n")},
+		"raw value beside":    {content: with("flow\n", "flow,main.flow (raw)\n"), warning: "main.flow (raw)"},
 
 		"space for T":       {content: stamped("2026-03-02 08:00:%s")},
 		"offset":            {content: stamped("2026-03-02T13:30:%s+05:30")},

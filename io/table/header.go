@@ -27,8 +27,10 @@ type layout struct {
 
 	signals []signalColumn // of a wide log
 
-	tag, value, unit, quality int // of a long log
-	valueUnit                 string
+	tag, value, unit int // of a long log
+	valueUnit        string
+
+	qualities []qualityColumn
 }
 
 type signalColumn struct {
@@ -62,7 +64,6 @@ var (
 	isMillisName  = words("ms|msec|millis|millitm|milliseconds")
 	isValueName   = words("value|val|.value|varvalue|tag.value|tagvalue|reading|measurement|wert|valor|valeur|valore")
 	isUnitName    = words("unit|units|uom|eu|engunit|engunits|eng.unit|eng.units|engineering.units|einheit|unidad|unité|unità|unidade")
-	isQualityName = words("quality|status")
 )
 
 // names finds signals by the spellings that exports give them.
@@ -114,7 +115,7 @@ func readHeader(r record, separator byte, signals names) (l *layout, score int) 
 	}
 	l = &layout{
 		separator: separator, header: r, cells: cut(nil, text, separator), dataFrom: r.line + 1,
-		time: absent, date: absent, millis: absent, tag: absent, value: absent, unit: absent, quality: absent,
+		time: absent, date: absent, millis: absent, tag: absent, value: absent, unit: absent,
 	}
 	timeRank, tagRank := len(timeNames), len(tagNames)
 	for column, cell := range l.cells {
@@ -131,7 +132,7 @@ func readHeader(r record, separator byte, signals names) (l *layout, score int) 
 				tagRank, l.tag = rank, column
 			}
 			for place, is := range map[*int]func(string) bool{
-				&l.date: isDateName, &l.millis: isMillisName, &l.value: isValueName, &l.unit: isUnitName, &l.quality: isQualityName,
+				&l.date: isDateName, &l.millis: isMillisName, &l.value: isValueName, &l.unit: isUnitName,
 			} {
 				if *place == absent && is(name) && (h.unit == "" || h.bracketed) {
 					*place = column
@@ -181,7 +182,9 @@ func (s *scan) findLayout() error {
 		}
 		head = append(head, r)
 	}
-	s.guessed = reader.guessed
+	if s.guessed = reader.guessed; s.layout != nil {
+		s.findQualities()
+	}
 	switch l := s.layout; {
 	case len(head) == 0:
 		return s.errorf(0, "the file is empty")

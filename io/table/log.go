@@ -55,7 +55,7 @@ type Log struct {
 	files []*os.File
 }
 
-// OpenLog checks a whole log and opens it for streaming. It reads the file up to three times and holds little of it
+// OpenLog checks a whole log and opens it for streaming. It reads the file up to four times and holds little of it
 // in memory. A sample's Signal is an index into columns.
 func OpenLog(path string, columns []Column, options LogOptions) (*Log, error) {
 	s := &scan{place: place(path), encoding: options.Encoding, names: newNames(columns), warnedAbsent: map[int]bool{}}

@@ -22,7 +22,7 @@ func (s *scan) takeOwnResults() bool {
 		return false
 	}
 	measured := hasSuffix("_measured")
-	s.signals = nil
+	s.signals, s.qualities = nil, nil
 	for i, signal := range s.columns {
 		c := signalColumn{column: columnOf(signal.Name), signal: i, conversion: unit.Conversion{Factor: 1}}
 		dot := strings.LastIndexByte(signal.Name, '.') + 1

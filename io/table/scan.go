@@ -6,7 +6,6 @@ import (
 	"fmt"
 	"io"
 	"math"
-	"regexp"
 	"slices"
 	"strings"
 
@@ -34,8 +33,9 @@ type scan struct {
 	marks
 	clock clock // as it is before the first row
 
-	guessed      bool // the code page
-	oddTimeUnit  bool // the header gives the times a unit that is not known
+	guessed      bool  // the code page
+	oddTimeUnit  bool  // the header gives the times a unit that is not known
+	opcDA        *bool // see followsDA
 	unused       []string
 	warnedAbsent map[int]bool
 	warnings     []string
@@ -57,13 +57,14 @@ type pass struct {
 	row     []string
 	pending []reading
 	tags    map[string]signalColumn // of a long log, as they are met
-	opcDA   bool                    // qualities are numbers, of which 192 and above are good
 
 	// footer is the first row that is not data, with the reason. It is an error only if data follows.
 	footer         record
 	footerProblem  error
 	grouped, blank record // the first number with a thousands mark, and the first cell that says "no value"
 	blanks         int
+	oddQuality     record // the first that is not understood
+	oddQualities   int
 }
 
 func (s *scan) newPass() (*pass, error) {
@@ -149,16 +150,16 @@ func (p *pass) readCells(line int) error {
 	if p.millis != absent && p.clock.kind != counted && at%1e6 == 0 {
 		at += moment(atoi(p.row[p.millis])%1000) * 1000
 	}
-	columns, good := p.signals, true
+	columns := p.signals
 	if p.isLong() {
 		column, err := p.tagged(line)
 		if err != nil || column.signal == absent {
 			return err
 		}
-		columns, good = []signalColumn{column}, p.isGood()
+		columns = []signalColumn{column}
 	}
 	for _, c := range columns {
-		cell, signal := p.row[c.column], p.columns[c.signal]
+		cell, signal, good := p.row[c.column], p.columns[c.signal], p.isGood(line, c.signal)
 		if cell == "" && good {
 			continue
 		}
@@ -215,15 +216,6 @@ func (p *pass) tagged(line int) (signalColumn, error) {
 	}
 	return c, nil
 }
-
-// isGood reads a long log's quality. A number is judged only once a 192 has shown that it follows OPC DA: elsewhere 0 means good.
-func (p *pass) isGood() bool {
-	quality := strings.ToLower(p.optional(p.quality))
-	p.opcDA = p.opcDA || quality == "192"
-	return !badQuality.MatchString(quality) && (!p.opcDA || !isNumber(quality) || atoi(quality) >= 192)
-}
-
-var badQuality = regexp.MustCompile(`^bad|fail|fault|error|invalid|time.?out|stale|off.?line|lost|disconnect|not.?connected|no.?data|uncertain|questionable`)
 
 var noValueWord = words("nan|-nan|inf|+inf|-inf|infinity|+infinity|-infinity|∞|-∞|n/a|na|n.a.|null|none|nil|-|--|---|?|???|no data|nodata|i/o timeout|comm fail|error|err|invalid")
 
