@@ -29,8 +29,10 @@ func bracketedUnitOf(cell string) string {
 // if no other is spare, in the first of all. Any other choice might take a count of rows for seconds.
 func (s *scan) guessTimeColumn(below []record) error {
 	var sample []string
-	if len(below) > 0 {
-		sample = cut(nil, below[min(1, len(below)-1)].text, s.separator) // the first may hold units
+	for i, r := range below[:min(len(below), mostSubheads+1)] { // the first may hold units
+		if sample = cut(nil, r.text, s.separator); i > 0 && countNumbers(sample) > 0 {
+			break
+		}
 	}
 	var spare []int
 	for column, cell := range s.cells {
@@ -58,17 +60,10 @@ func (s *scan) guessTimeColumn(below []record) error {
 	return nil
 }
 
-// settleLong passes over a row of units in a long log, and names the columns that it leaves out.
-func (s *scan) settleLong(below []record) {
+// settleLong passes over the rest of a long log's header, and names the columns that it leaves out.
+func (s *scan) settleLong(above, below []record) {
 	s.valueUnit = bracketedUnitOf(s.cells[s.value])
-	if len(below) > 1 {
-		cells := cut(nil, below[0].text, s.separator)
-		if len(cells) >= s.needed() && !strings.ContainsAny(cells[s.time], "0123456789") && !isNumber(cells[s.value]) {
-			if s.dataFrom = below[0].line + 1; isTimeUnit(plainUnit(cells[s.time])) {
-				s.timeUnit = cmp.Or(s.timeUnit, plainUnit(cells[s.time]))
-			}
-		}
-	}
+	s.takeSubheads(above, below, []int{s.value})
 	var others []string
 	for column, cell := range s.cells {
 		if cell != "" && !s.holds(column) {
@@ -88,33 +83,37 @@ func (s *scan) signalNames() []string {
 	return list
 }
 
-// takeUnitRows reads units from a row next to the header. Below the header, the first row without data is one of
-// units whatever it holds, so that a unit that is not known is refused and never passed over.
+// takeUnitRows reads units from a row below the header or, if there is none, from the one above where that holds nothing else.
 func (s *scan) takeUnitRows(above, below []record) {
-	take := func(r record, surely bool) bool {
-		cells := cut(nil, r.text, s.separator)
-		if len(cells) < s.needed() || strings.ContainsAny(cells[s.time], "0123456789") {
-			return false
+	columns := make([]int, len(s.signals))
+	for i, c := range s.signals {
+		columns[i] = c.column
+	}
+	var units subhead
+	if rows := s.takeSubheads(above, below, columns); len(rows) > 0 {
+		var others []subhead
+		units, others = unitRow(rows, columns, func(i int, name string) bool {
+			signal := s.columns[s.signals[i].signal]
+			_, known := signal.conversion(name)
+			return known && !signal.Boolean
+		})
+		for _, h := range others {
+			s.warn(h.line, subheadLeftOut, h.text)
 		}
-		for _, c := range s.signals {
-			_, known := s.columns[c.signal].conversion(plainUnit(cells[c.column]))
-			if !known && (!surely || isNumber(cells[c.column])) {
-				return false
-			}
+	} else if len(above) > 0 {
+		units.cells = cut(nil, above[len(above)-1].text, s.separator)
+		if len(units.cells) < s.needed() || strings.ContainsAny(units.cells[s.time], "0123456789") || slices.ContainsFunc(s.signals, func(c signalColumn) bool {
+			_, known := s.columns[c.signal].conversion(units.cell(c.column))
+			return !known
+		}) {
+			return
 		}
-		for i, c := range s.signals {
-			s.signals[i].unit = cmp.Or(c.unit, plainUnit(cells[c.column]))
-		}
-		if name := plainUnit(cells[s.time]); isTimeUnit(name) {
+		if name := units.cell(s.time); isTimeUnit(name) {
 			s.timeUnit = cmp.Or(s.timeUnit, name)
 		}
-		return true
 	}
-	switch {
-	case len(below) > 0 && below[0].text != s.header.text && !strings.HasPrefix(below[0].text, "#") && take(below[0], true):
-		s.dataFrom = below[0].line + 1
-	case len(above) > 0:
-		take(above[len(above)-1], false)
+	for i, c := range s.signals {
+		s.signals[i].unit = cmp.Or(c.unit, units.cell(c.column))
 	}
 }
 

@@ -11,6 +11,11 @@ import (
 
 func TestEveryFormGivesTheCleanResult(t *testing.T) {
 	lines := strings.SplitAfter(clean, "\n")
+	const toa5 = `"TOA5","north","CR1000","1","os","prog","1","tab"
+"TIMESTAMP","V1_position","P1_running","main_flow"
+"TS","%","","L/s"
+"","Smp","Smp","Avg"
+`
 	const long = `08:00:00.0,V1.position,100
 08:00:00.5,V1.position,87.5
 08:00:01.0,V1.position,75
@@ -68,6 +73,13 @@ func TestEveryFormGivesTheCleanResult(t *testing.T) {
 		"unit in words":       {content: with("main.flow", "main.flow in m3/s", "1480", "1.48", "1250.5", "1.2505", "990", "0.99")},
 		"a dash for a unit":   {content: with("V1.position", "V1.position [-]"), warning: "read in the signal's own unit"},
 		"row of units":        {content: with("flow\n", "flow\n,%,-,[m3/s]\n", "1480", "1.48", "1250.5", "1.2505", "990", "0.99")},
+		"TOA5":                {content: toa5 + lines[1] + lines[2] + lines[3]},
+		"TOA5, joined":        {content: toa5 + lines[1] + toa5 + lines[2] + lines[3]},
+		"TOA5, no units":      {content: strings.NewReplacer(`"%"`, `""`, `"L/s"`, `""`).Replace(toa5) + lines[1] + lines[2] + lines[3]},
+		"units after words":   {content: with("flow\n", "flow\n,Valve,Pump,Flow meter\n,%,,m3/s\n", "1480", "1.48", "1250.5", "1.2505", "990", "0.99"), warning: `log.csv:2: warning: the row ",Valve,`},
+		"numbered channels":   {content: with("flow\n", "flow\nChannel,1,2,3\nUTC+0,%,,L/s\n"), warning: "part of the header"},
+		"no name, many rows":  {content: with("time", "", "flow\n", "flow\n,%,,L/s\n,Smp,Smp,Avg\n,Smp,Smp,Avg\n")},
+		"long, many rows":     {content: "time,tag,value\nTS,,\n,Smp,Smp\n" + long, undated: true},
 		"units above":         {content: ",%,,m3/s\n" + with("1480", "1.48", "1250.5", "1.2505", "990", "0.99")},
 		"quality beside":      {content: with("flow\n", "flow,main.flow (quality)\n")},
 		"raw value beside":    {content: with("flow\n", "flow,main.flow (raw)\n"), warning: "main.flow (raw)"},
@@ -165,6 +177,8 @@ func TestWhatIsAmbiguousOrWrongIsNamed(t *testing.T) {
 		"rounded times":    {timed("time", "1.77244E+12", "1.77244E+12", "1.77244E+12"), "has been rounded"},
 		"wrong unit":       {with("main.flow", "main.flow [bar]"), `main.flow the unit "bar"`},
 		"wrong unit below": {with("flow\n", "flow\n,%,,furlongs\n"), `the unit "furlongs"`},
+		"wrong unit, deep": {with("flow\n", "flow\nTS,,,furlongs\n,Smp,Smp,Avg\n"), `the unit "furlongs"`},
+		"no first time":    {with("2026-03-02T08:00:00.000Z", ""), "log.csv:2:"},
 		"word":             {with("87.5", "about 87.5"), `log.csv:3: V1.position: "about 87.5" is not a number`},
 		"half a boolean":   {with("87.5,1", "87.5,0.5"), "log.csv:3: P1.running"},
 		"thousands or not": {with("87.5", "87", "1250.5", `"1,250"`), `"1,250" could mean 1250 or 1.250`},

@@ -20,7 +20,8 @@ type layout struct {
 	separator byte
 	header    record
 	cells     []string
-	dataFrom  int // the first line that can hold data
+	headRows  []string // the rows around it, which joined files repeat
+	dataFrom  int      // the first line that can hold data
 
 	time, date, millis int
 	timeUnit           string // such as "ms" or "UTC+1"
@@ -198,7 +199,7 @@ func (s *scan) findLayout() error {
 		}
 	}
 	if s.isLong() {
-		s.settleLong(head[at+1:])
+		s.settleLong(head[:at], head[at+1:])
 		return nil
 	}
 	if s.takeOwnResults() {

@@ -140,7 +140,8 @@ func (t *pointTable) findLayout(records []record) (data []record, warnings []str
 		for _, t.separator = range separators {
 			if t.matchHeader(cut(nil, strings.TrimLeft(r.text, "# "), t.separator)) && i+1 < len(records) {
 				t.header = r.line
-				return t.takeUnitRow(records[i+1:]), nil, nil
+				data, warnings = t.takeSubheads(records[i+1:], nil)
+				return data, warnings, nil
 			}
 		}
 	}
@@ -148,7 +149,8 @@ func (t *pointTable) findLayout(records []record) (data []record, warnings []str
 		for _, t.separator = range separators {
 			if warnings, ok := t.guessHeader(r); ok && i+1 < len(records) {
 				t.header = r.line
-				return t.takeUnitRow(records[i+1:]), warnings, nil
+				data, warnings = t.takeSubheads(records[i+1:], warnings)
+				return data, warnings, nil
 			}
 		}
 	}
@@ -195,18 +197,32 @@ func (t *pointTable) matchHeader(cells []string) bool {
 	return t.separator != ' ' || !slices.ContainsFunc(cells, func(cell string) bool { return strings.ContainsAny(cell[:min(len(cell), 1)], "[(") })
 }
 
-// takeUnitRow reads a row of units below the header, if there is one, and gives the rows that follow.
-func (t *pointTable) takeUnitRow(records []record) []record {
-	cells := cut(nil, records[0].text, t.separator)
-	if countNumbers(cells) > 0 || len(cells) <= slices.Max(t.columns) || len(records) == 1 {
-		return records
+// takeSubheads reads the units from the rows without numbers below the header, and gives the rows that follow.
+func (t *pointTable) takeSubheads(records []record, warnings []string) ([]record, []string) {
+	var rows []subhead
+	for _, r := range records[:min(len(records)-1, mostSubheads)] {
+		cells := cut(nil, r.text, t.separator)
+		if countNumbers(cells) > 0 || len(cells) <= slices.Max(t.columns) {
+			break
+		}
+		rows = append(rows, subhead{r, cells})
 	}
+	if rows == nil {
+		return records, warnings
+	}
+	units, others := unitRow(rows, t.columns, func(j int, name string) bool {
+		_, known := t.fields[j].Convert(name)
+		return known
+	})
 	for j, column := range t.columns {
-		if name := plainUnit(cells[column]); name != "" {
-			t.units[j], t.header = name, records[0].line
+		if name := units.cell(column); name != "" {
+			t.units[j], t.header = name, units.line
 		}
 	}
-	return records[1:]
+	for _, h := range others {
+		warnings = append(warnings, t.errorf(h.line, subheadLeftOut, h.text).Error())
+	}
+	return records[len(rows):], warnings
 }
 
 // takeInOrder lays out a table whose header, if it has one, does not name every field.

@@ -100,3 +100,12 @@ func FuzzPoints(f *testing.F) {
 		}
 	})
 }
+
+func TestATableMayHaveSeveralRowsUnderItsNames(t *testing.T) {
+	length := measured("", unit.Length, "m", false).Convert
+	fields := []Field{{Names: []string{"x"}, Convert: length}, {Names: []string{"z"}, Convert: length}}
+	points, warnings, err := ReadPoints("p.csv", []byte("x,z\nAlong the pipe,Invert\nkm,m\n0.5,20\n"), fields)
+	if err != nil || len(points) != 1 || points[0].Values[0] != 500 || len(warnings) != 1 || !strings.Contains(warnings[0], "p.csv:2:") {
+		t.Errorf("got %v, %v, %v", points, warnings, err)
+	}
+}

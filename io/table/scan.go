@@ -79,7 +79,7 @@ func (p *pass) nextRow() (record, error) {
 		if err != nil {
 			return r, err
 		}
-		if r.line < p.dataFrom || r.text == p.header.text {
+		if r.line < p.dataFrom || r.text == p.header.text || slices.Contains(p.headRows, r.text) {
 			continue
 		}
 		p.row = cut(p.row[:0], r.text, p.separator)
