@@ -103,11 +103,23 @@ func buildSignal(rec *record) {
 		rec.forbid("has no use for a signal that is either true or false; remove it", "unit", "scale", "offset", "range", "max_rate")
 	} else {
 		column.Convert = measureSignal(rec, t, &signal, &watched)
+		column.Steady, column.Share = steadyShare(rec, t)
 	}
 	checkAgainstOthers(rec, signal)
 	s := rec.station
 	s.Signals, s.Agent.Signals, s.columns = append(s.Signals, signal), append(s.Agent.Signals, watched), append(s.columns, column)
 	rec.mapped = append(rec.mapped, rec)
+}
+
+// steadyShare gives the file's own value of a position or a speed, and says whether a variable is one.
+func steadyShare(rec *record, t term) (float64, bool) {
+	switch {
+	case t.Kind == solver.KindPump && (t.Quantity == "target" || strings.HasSuffix(t.Quantity, "speed")):
+		return rec.station.Network.Pumps[t.Index].Speed, true
+	case dimensions[t.Quantity] == unit.Fraction && rec.elements[t.Element] != nil:
+		return rec.elements[t.Element].number("position"), true
+	}
+	return 0, false
 }
 
 // placeSignal finds a signal's bus and address. The bus is the zero value where there is none.

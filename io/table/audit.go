@@ -78,6 +78,7 @@ func (s *scan) audit(hold bool) (*audit, *pass, error) {
 		return nil, nil, err
 	}
 	p.warnOfCells()
+	p.doubtShares()
 	return a, p, nil
 }
 

@@ -18,6 +18,9 @@ type Column struct {
 	Name     string
 	Boolean  bool
 	Optional bool // a log without it earns a warning, and not an error
+	// Share marks a position or a speed, which is 1 when open or rated. Steady is its value in the station file.
+	Share  bool
+	Steady float64
 	// StaleAfter is the longest gap that passes without a warning.
 	StaleAfter time.Duration
 	// Convert looks up a unit that the log names. The empty name is the signal's own. A boolean needs none.

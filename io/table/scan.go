@@ -57,6 +57,7 @@ type pass struct {
 	row     []string
 	pending []reading
 	tags    map[string]signalColumn // of a long log, as they are met
+	trends  []trend                 // by signal
 
 	// footer is the first row that is not data, with the reason. It is an error only if data follows.
 	footer         record
@@ -69,7 +70,7 @@ type pass struct {
 
 func (s *scan) newPass() (*pass, error) {
 	reader, err := s.rewind()
-	return &pass{scan: s, reader: reader, clock: s.clock, tags: map[string]signalColumn{}}, err
+	return &pass{scan: s, reader: reader, clock: s.clock, tags: map[string]signalColumn{}, trends: make([]trend, len(s.columns))}, err
 }
 
 // nextRow cuts the next row below the header into p.row. It passes over comments, and the header where joined files repeat it.
@@ -171,6 +172,9 @@ func (p *pass) readCells(line int) error {
 			}
 			if r.Fault = err != nil; c.derive != nil && !r.Fault {
 				r.Value = c.derive(r.Value, p.row)
+			}
+			if last := cell[len(cell)-1]; signal.Share && !r.Fault && last >= '0' && last <= '9' {
+				p.trends[c.signal].add(line, r.Value, c.conversion)
 			}
 		}
 		if r.Fault {
