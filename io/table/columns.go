@@ -89,18 +89,15 @@ func (s *scan) takeUnitRows(above, below []record) {
 	for i, c := range s.signals {
 		columns[i] = c.column
 	}
-	var units subhead
-	if rows := s.takeSubheads(above, below, columns); len(rows) > 0 {
-		var others []subhead
-		units, others = unitRow(rows, columns, func(i int, name string) bool {
-			signal := s.columns[s.signals[i].signal]
-			_, known := signal.conversion(name)
-			return known && !signal.Boolean
-		})
-		for _, h := range others {
-			s.warn(h.line, subheadLeftOut, h.text)
-		}
-	} else if len(above) > 0 {
+	units, others := unitRow(s.takeSubheads(above, below, columns), columns, func(i int, name string) bool {
+		signal := s.columns[s.signals[i].signal]
+		_, known := signal.conversion(name)
+		return known && !signal.Boolean
+	})
+	for _, h := range others {
+		s.warn(h.line, subheadLeftOut, h.text)
+	}
+	if units.line == 0 && len(above) > 0 {
 		units.cells = cut(nil, above[len(above)-1].text, s.separator)
 		if len(units.cells) < s.needed() || strings.ContainsAny(units.cells[s.time], "0123456789") || slices.ContainsFunc(s.signals, func(c signalColumn) bool {
 			_, known := s.columns[c.signal].conversion(units.cell(c.column))

@@ -80,6 +80,7 @@ func TestEveryFormGivesTheCleanResult(t *testing.T) {
 		"numbered channels":   {content: with("flow\n", "flow\nChannel,1,2,3\nUTC+0,%,,L/s\n"), warning: "part of the header"},
 		"no name, many rows":  {content: with("time", "", "flow\n", "flow\n,%,,L/s\n,Smp,Smp,Avg\n,Smp,Smp,Avg\n")},
 		"long, many rows":     {content: "time,tag,value\nTS,,\n,Smp,Smp\n" + long, undated: true},
+		"Smp, units above":    {content: ",%,,m3/s\n" + with("flow\n", "flow\n,Smp,Smp,Smp\n", "1480", "1.48", "1250.5", "1.2505", "990", "0.99")},
 		"units above":         {content: ",%,,m3/s\n" + with("1480", "1.48", "1250.5", "1.2505", "990", "0.99")},
 		"quality beside":      {content: with("flow\n", "flow,main.flow (quality)\n")},
 		"raw value beside":    {content: with("flow\n", "flow,main.flow (raw)\n"), warning: "main.flow (raw)"},

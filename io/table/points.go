@@ -207,9 +207,6 @@ func (t *pointTable) takeSubheads(records []record, warnings []string) ([]record
 		}
 		rows = append(rows, subhead{r, cells})
 	}
-	if rows == nil {
-		return records, warnings
-	}
 	units, others := unitRow(rows, t.columns, func(j int, name string) bool {
 		_, known := t.fields[j].Convert(name)
 		return known

@@ -27,23 +27,29 @@ func (h subhead) cell(column int) string {
 // isProcessing knows the words by which a data logger says how it took each column.
 var isProcessing = words("|smp|avg|min|max|tot|std")
 
-// unitRow picks the row of units: the first that has a unit of any column, or else the first of all, so that a unit
-// that is not known is refused and never passed over. The others come back too, unless they say nothing of the values.
+// unitRow picks the row of units: the first that has a unit of any column, or else the first that says anything of them,
+// so that a unit that is not known is refused and never passed over. It has no line if there is none.
+// The other rows that say anything come back too.
 func unitRow(rows []subhead, columns []int, isUnit func(i int, name string) bool) (units subhead, others []subhead) {
-	at := max(0, slices.IndexFunc(rows, func(h subhead) bool {
+	hasUnit := func(h subhead) bool {
 		for i, column := range columns {
 			if h.cell(column) != "" && isUnit(i, h.cell(column)) {
 				return true
 			}
 		}
 		return false
-	}))
-	for i, h := range rows {
-		if i != at && slices.ContainsFunc(columns, func(column int) bool { return !isProcessing(strings.ToLower(h.cell(column))) }) {
+	}
+	for _, h := range rows {
+		if units.line == 0 && hasUnit(h) {
+			units = h
+		} else if slices.ContainsFunc(columns, func(column int) bool { return !isProcessing(strings.ToLower(h.cell(column))) }) {
 			others = append(others, h)
 		}
 	}
-	return rows[at], others
+	if units.line == 0 && len(others) > 0 {
+		return others[0], others[1:]
+	}
+	return units, others
 }
 
 const subheadLeftOut = "the row %.40q is taken for part of the header, and is left out"
