@@ -1,9 +1,13 @@
 package main
 
 import (
+	"encoding/csv"
 	"encoding/json"
+	"fmt"
 	"math"
 	"path/filepath"
+	"slices"
+	"strconv"
 	"strings"
 	"testing"
 )
@@ -103,5 +107,30 @@ func TestCalibrateNeedsASensor(t *testing.T) {
 	_, said := commandLine(t, 2, "calibrate", savedAs(t, "file.yaml", text), savedAs(t, "log.csv", "time,V.position\n0,1\n1,1\n2,1\n"))
 	if !strings.Contains(said, "needs a sensor") {
 		t.Errorf("it said: %s", said)
+	}
+}
+
+// The file's friction is too high by just what hides a sensor that reads low, so the true friction alone fits worse.
+func TestCalibrateOffersNoLinesThatFitWorse(t *testing.T) {
+	dir := t.TempDir()
+	plant := savedAs(t, "plant.yaml", gravityMain+"    wave_speed: 700\n    friction_factor: 0.02\n")
+	commandLine(t, 0, "simulate", plant, "--scenario", "throttle", "--out", dir, "--every", "100ms")
+	rows, err := csv.NewReader(strings.NewReader(contentOf(t, filepath.Join(dir, "series.csv")))).ReadAll()
+	if err != nil {
+		t.Fatal(err)
+	}
+	content := "time,V.position,end.pressure\n"
+	for _, row := range rows[1:] {
+		pressure, _ := strconv.ParseFloat(row[slices.Index(rows[0], "end.pressure")], 64)
+		content += fmt.Sprintf("%s,%s,%.3f\n", row[0], row[slices.Index(rows[0], "V.position")], pressure-2)
+	}
+	file, log := savedAs(t, "file.yaml", gravityMain+"    wave_speed: 700\n    friction_factor: 0.025\n"), savedAs(t, "log.csv", content)
+
+	result := calibrateAsJSON(t, file, log)
+	if sensor := result.Sensors["end.pressure"]; sensor.After <= sensor.Before || result.Paste != "" || !fittedNear(result.Pipes["no"].Friction, 0.02, 0.05) {
+		t.Errorf("got %+v", result)
+	}
+	if out, _ := commandLine(t, 0, "calibrate", file, log); strings.Contains(out, "these lines") || !strings.Contains(out, "less well than the file's") {
+		t.Errorf("it printed:\n%s", out)
 	}
 }

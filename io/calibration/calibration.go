@@ -58,8 +58,12 @@ func WriteText(out io.Writer, result calibrate.Result) error {
 		fmt.Fprintf(&text, "\n%s\n", warning)
 	}
 	if lines := paste(result); lines != "" {
+		verb := "Put"
+		if result.Confirms {
+			verb = "To change them all the same, put"
+		}
 		fmt.Fprint(&text, "\nThe intervals take the rest of the station file to be right, and a sensor's zero too unless it is named above.\n",
-			"Put these lines under each pipe in the station file, in place of those that give the same value")
+			verb, " these lines under each pipe in the station file, in place of those that give the same value")
 		if strings.Contains(lines, "    wave_speed:") {
 			fmt.Fprint(&text, " and of any wall")
 		}
@@ -94,8 +98,11 @@ var (
 	yamlWord  = regexp.MustCompile(`^(?i:true|false|null|yes|no|on|off|y|n)$`)
 )
 
-// paste is the pipes section with only what the log told, or nothing.
+// paste is the pipes section with only what the log told. It is empty if that is nothing, or would make the file worse.
 func paste(result calibrate.Result) string {
+	if result.Worse {
+		return ""
+	}
 	var lines strings.Builder
 	for _, pipe := range result.Pipes {
 		values := ""

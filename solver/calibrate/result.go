@@ -17,6 +17,10 @@ type Result struct {
 	// Seconds is how much of the log the model followed, and Used how much of that was fitted.
 	Seconds, Used float64
 	Warnings      []string
+	// Confirms says that the file's own values lie within the intervals.
+	Confirms bool
+	// Worse says that the fitted values, with nothing else changed, follow the log less well than the file's.
+	Worse bool
 }
 
 // Pipe is one pipe's wave speed, in m/s, and Darcy friction factor.
@@ -46,6 +50,8 @@ type Sensor struct {
 	Before, After float64
 }
 
+const noReason = "The file's own values lie within the intervals, so this log gives no reason to change them."
+
 func (p *problem) report(ctx context.Context, best *fit, rivals []*fit, before []float64, leftOut []string) (Result, error) {
 	result := Result{Seconds: p.seconds, Pipes: p.estimates(best, rivals)}
 	for _, e := range p.kept {
@@ -73,15 +79,24 @@ func (p *problem) report(ctx context.Context, best *fit, rivals []*fit, before [
 	}
 	spikes, said := p.spikes(best)
 	result.Warnings = append(result.Warnings, said...)
+	gain := 0.0 // in the squares of the errors, in Scales
 	for k, reason := range leftOut {
 		sensor := Sensor{Variable: p.name(k), Unit: unitOf(p.model.Variables()[p.sensors[k]].Quantity), LeftOut: reason}
 		if reason == "" {
 			sensor.Before, sensor.After = p.errorOf(k, before, spikes), p.errorOf(k, after, spikes)
+			gain += (sensor.Before - sensor.After) * (sensor.Before + sensor.After) / (p.scales[k] * p.scales[k])
 		}
 		result.Sensors = append(result.Sensors, sensor)
 	}
-	if confirms(result.Pipes) {
-		result.Warnings = append(result.Warnings, "The file's own values lie within the intervals, so this log gives no reason to change them.")
+	result.Confirms, result.Worse = confirms(result.Pipes), gain < 0
+	switch {
+	case result.Confirms && result.Worse:
+		result.Warnings = append(result.Warnings, noReason+" The fitted ones are no closer to it by themselves.")
+	case result.Confirms:
+		result.Warnings = append(result.Warnings, noReason)
+	case result.Worse:
+		result.Warnings = append(result.Warnings, "By themselves, the fitted values follow the log less well than the file's. The fit also frees each sensor's zero "+
+			"and delay, the pumps' inertia and the vessels' gas. Put right any of those that is named above, or log a gentler manoeuvre, and calibrate again.")
 	}
 	return result, nil
 }
