@@ -10,6 +10,7 @@ import (
 
 	"golang.org/x/time/rate"
 
+	"ariete/io/config"
 	"ariete/io/report"
 	"ariete/io/study"
 	"ariete/solver/sizing"
@@ -30,7 +31,11 @@ type sizeFlags struct {
 }
 
 func (f *sizeFlags) Run(c *console) error {
-	task, err := f.study(c)
+	station, err := c.load(f.File)
+	if err != nil {
+		return err
+	}
+	task, err := f.study(c, station)
 	if err != nil {
 		return err
 	}
@@ -38,7 +43,7 @@ func (f *sizeFlags) Run(c *console) error {
 		return err
 	}
 	units := study.In(f.Units, task.Network.Site)
-	result, shown, err := f.size(c, task, units)
+	result, shown, err := f.size(c, task, units, study.GridAdvice(station.Model))
 	if c.ctx.Err() != nil {
 		return errors.New("the study was stopped before it had an answer")
 	}
@@ -61,11 +66,7 @@ func (f *sizeFlags) Run(c *console) error {
 	return errors.Join(err, f.writeChart(shown))
 }
 
-func (f *sizeFlags) study(c *console) (sizing.Study, error) {
-	station, err := c.load(f.File)
-	if err != nil {
-		return sizing.Study{}, err
-	}
+func (f *sizeFlags) study(c *console, station *config.Station) (sizing.Study, error) {
 	runs, progress := 0, rate.Sometimes{Interval: 5 * time.Second}
 	progress.Do(func() {}) // a quick study says nothing
 	task := sizing.Study{Network: station.Network, VapourMargin: station.Agent.Alarms.VapourMargin, Progress: func() {
@@ -85,25 +86,31 @@ func (f *sizeFlags) study(c *console) (sizing.Study, error) {
 	return task, nil
 }
 
-func (f *sizeFlags) size(c *console, task sizing.Study, units study.Units) (any, *study.Presentation, error) {
+// size runs the study, and adds advice to its own.
+func (f *sizeFlags) size(c *console, task sizing.Study, units study.Units, advice []string) (any, *study.Presentation, error) {
 	switch f.What {
 	case "vessel":
 		result, err := task.Vessel(c.ctx, f.Element)
-		return presented(f.Element, result, err, units.Vessel)
+		if err != nil {
+			return nil, nil, err
+		}
+		result.Advice = append(result.Advice, advice...)
+		return result, units.Vessel(f.Element, result), nil
 	case "tank":
 		result, err := task.Tank(c.ctx, f.Element)
-		return presented(f.Element, result, err, units.Tank)
+		if err != nil {
+			return nil, nil, err
+		}
+		result.Advice = append(result.Advice, advice...)
+		return result, units.Tank(f.Element, result), nil
 	default:
 		result, err := task.Closure(c.ctx, f.Element)
-		return presented(f.Element, result, err, units.Closure)
+		if err != nil {
+			return nil, nil, err
+		}
+		result.Advice = append(result.Advice, advice...)
+		return result, units.Closure(f.Element, result), nil
 	}
-}
-
-func presented[R any](name string, result R, err error, present func(string, R) *study.Presentation) (any, *study.Presentation, error) {
-	if err != nil {
-		return nil, nil, err
-	}
-	return result, present(name, result), nil
 }
 
 // checkChart lets a chart replace an earlier one, and no other file.
