@@ -34,6 +34,10 @@ var unlikeInUS = []*unit.Dimension{
 	unit.Modulus, unit.Temperature, unit.Density, unit.Viscosity, unit.Torque, unit.Inertia,
 }
 
+// plainlySI holds the bare values that are no slip even among feet, as in a file that "ariete import" wrote: the earth's
+// gravity, the viscosity of water, and the wave speed that it assumes.
+var plainlySI = map[*unit.Dimension][2]float64{unit.Acceleration: {9.7, 10}, unit.Viscosity: {0, 2e-6}, unit.Velocity: {1000, 1000}}
+
 // unitHabits notes how a file writes its quantities. A bare number is SI even among feet, where it is surely a slip.
 type unitHabits struct {
 	inFeet, bareLengths int // of the lengths and heads, which show what system the file is in
@@ -49,6 +53,7 @@ func (h *unitHabits) note(at spot, d *unit.Dimension, value float64, c unit.Conv
 	const foot = 0.3048
 	switch isLength := d == unit.Length || d == unit.Head; {
 	case value == 0 || !slices.Contains(unlikeInUS, d):
+	case bare && value >= plainlySI[d][0] && value <= plainlySI[d][1]:
 	case bare && isLength:
 		h.bare, h.bareLengths = append(h.bare, bareNumber{at, "metres"}), h.bareLengths+1
 	case bare:

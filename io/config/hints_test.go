@@ -50,7 +50,7 @@ reservoirs:
   high: {level: 420 ft, elevation: 400 ft}
   low: {level: 400 ft, elevation: %s}
 pipes:
-  main: {from: high, to: low, length: 5000 ft, diameter: 12 in, wave_speed: 1000 m/s, hazen_williams: 130, profile: %q}
+  main: {from: high, to: low, length: 5000 ft, diameter: 12 in, wave_speed: 1000, hazen_williams: 130, profile: %q}
 signals:
   high.level: {%s}
 `
@@ -75,16 +75,18 @@ signals:
 func TestEveryBareQuantityAmongFeetIsDoubted(t *testing.T) {
 	const inFeet = `version: 1
 station: test
-site: {water_temperature: 15 °C, density: 999 kg/m3, viscosity: 1.1e-6 m2/s, gravity: 9.8 m/s2, bulk_modulus: 2.1e9 Pa}
+site: {water_temperature: 15 °C, density: 999 kg/m3, viscosity: 1.1e-5 m2/s, bulk_modulus: 2.1e9 Pa}
 reservoirs:
   sump: {level: 335 ft, elevation: 325 ft}
   top: {level: 560 ft, elevation: 490 ft}
 junctions:
   header: {elevation: 330 ft}
 pipes:
-  main: {from: header, to: top, length: 13000 ft, diameter: 20 in, wave_speed: 1000 m/s, friction_factor: 0.016}
+  main: {from: header, to: top, length: 13000 ft, diameter: 20 in, wave_speed: 1200 m/s, friction_factor: 0.016}
 pumps:
   P1: {from: sump, to: header, rated_flow: 0.15 m3/s, rated_head: 275 ft, rated_speed: 1480 rpm, rated_torque: 1000 N m, inertia: 15 kg m2, start_time: 5}
+check_valves:
+  C: {from: sump, to: header, diameter: 8 in, loss_coefficient: 2, reverse_velocity: [[5 m/s2, 1 ft/s]]}
 air_vessels:
   AV: {at: header, diameter: 6 ft, height: 14 ft, gas_volume: 4 m3}
 feed_tanks:
@@ -98,5 +100,6 @@ signals:
 		expectWarning(t, bare, "has no unit, so it is read in "+name+", while this file uses feet")
 	}
 	expectWarning(t, strings.Replace(inFeet, "unit: gpm, ", "", 1), `signal "main.flow": has no unit, so it is read in m3/s`)
-	expectWarning(t, with("500 mm", "20 in", "4 km", "13000 ft"), "") // a file in metres, with one figure from elsewhere
+	expectWarning(t, strings.NewReplacer("1.1e-5 m2/s", "1.02e-6, gravity: 9.81456", "1200 m/s", "1000").Replace(inFeet), "") // as imported
+	expectWarning(t, with("500 mm", "20 in", "4 km", "13000 ft"), "")                                                         // a file in metres, with one figure from elsewhere
 }
