@@ -18,6 +18,9 @@ type Column struct {
 	Name     string
 	Boolean  bool
 	Optional bool // a log without it earns a warning, and not an error
+	// Share marks a position or a speed, which is 1 when open or rated. Steady is its value in the station file.
+	Share  bool
+	Steady float64
 	// StaleAfter is the longest gap that passes without a warning.
 	StaleAfter time.Duration
 	// Convert looks up a unit that the log names. The empty name is the signal's own. A boolean needs none.
@@ -55,7 +58,7 @@ type Log struct {
 	files []*os.File
 }
 
-// OpenLog checks a whole log and opens it for streaming. It reads the file up to three times and holds little of it
+// OpenLog checks a whole log and opens it for streaming. It reads the file up to four times and holds little of it
 // in memory. A sample's Signal is an index into columns.
 func OpenLog(path string, columns []Column, options LogOptions) (*Log, error) {
 	s := &scan{place: place(path), encoding: options.Encoding, names: newNames(columns), warnedAbsent: map[int]bool{}}

@@ -6,7 +6,6 @@ import (
 	"fmt"
 	"io"
 	"math"
-	"regexp"
 	"slices"
 	"strings"
 
@@ -34,8 +33,9 @@ type scan struct {
 	marks
 	clock clock // as it is before the first row
 
-	guessed      bool // the code page
-	oddTimeUnit  bool // the header gives the times a unit that is not known
+	guessed      bool  // the code page
+	oddTimeUnit  bool  // the header gives the times a unit that is not known
+	opcDA        *bool // see followsDA
 	unused       []string
 	warnedAbsent map[int]bool
 	warnings     []string
@@ -57,18 +57,20 @@ type pass struct {
 	row     []string
 	pending []reading
 	tags    map[string]signalColumn // of a long log, as they are met
-	opcDA   bool                    // qualities are numbers, of which 192 and above are good
+	trends  []trend                 // by signal
 
 	// footer is the first row that is not data, with the reason. It is an error only if data follows.
 	footer         record
 	footerProblem  error
 	grouped, blank record // the first number with a thousands mark, and the first cell that says "no value"
 	blanks         int
+	oddQuality     record // the first that is not understood
+	oddQualities   int
 }
 
 func (s *scan) newPass() (*pass, error) {
 	reader, err := s.rewind()
-	return &pass{scan: s, reader: reader, clock: s.clock, tags: map[string]signalColumn{}}, err
+	return &pass{scan: s, reader: reader, clock: s.clock, tags: map[string]signalColumn{}, trends: make([]trend, len(s.columns))}, err
 }
 
 // nextRow cuts the next row below the header into p.row. It passes over comments, and the header where joined files repeat it.
@@ -78,7 +80,7 @@ func (p *pass) nextRow() (record, error) {
 		if err != nil {
 			return r, err
 		}
-		if r.line < p.dataFrom || r.text == p.header.text {
+		if r.line < p.dataFrom || r.text == p.header.text || slices.Contains(p.headRows, r.text) {
 			continue
 		}
 		p.row = cut(p.row[:0], r.text, p.separator)
@@ -149,16 +151,16 @@ func (p *pass) readCells(line int) error {
 	if p.millis != absent && p.clock.kind != counted && at%1e6 == 0 {
 		at += moment(atoi(p.row[p.millis])%1000) * 1000
 	}
-	columns, good := p.signals, true
+	columns := p.signals
 	if p.isLong() {
 		column, err := p.tagged(line)
 		if err != nil || column.signal == absent {
 			return err
 		}
-		columns, good = []signalColumn{column}, p.isGood()
+		columns = []signalColumn{column}
 	}
 	for _, c := range columns {
-		cell, signal := p.row[c.column], p.columns[c.signal]
+		cell, signal, good := p.row[c.column], p.columns[c.signal], p.isGood(line, c.signal)
 		if cell == "" && good {
 			continue
 		}
@@ -170,6 +172,9 @@ func (p *pass) readCells(line int) error {
 			}
 			if r.Fault = err != nil; c.derive != nil && !r.Fault {
 				r.Value = c.derive(r.Value, p.row)
+			}
+			if last := cell[len(cell)-1]; signal.Share && !r.Fault && last >= '0' && last <= '9' {
+				p.trends[c.signal].add(line, r.Value, c.conversion)
 			}
 		}
 		if r.Fault {
@@ -215,15 +220,6 @@ func (p *pass) tagged(line int) (signalColumn, error) {
 	}
 	return c, nil
 }
-
-// isGood reads a long log's quality. A number is judged only once a 192 has shown that it follows OPC DA: elsewhere 0 means good.
-func (p *pass) isGood() bool {
-	quality := strings.ToLower(p.optional(p.quality))
-	p.opcDA = p.opcDA || quality == "192"
-	return !badQuality.MatchString(quality) && (!p.opcDA || !isNumber(quality) || atoi(quality) >= 192)
-}
-
-var badQuality = regexp.MustCompile(`^bad|fail|fault|error|invalid|time.?out|stale|off.?line|lost|disconnect|not.?connected|no.?data|uncertain|questionable`)
 
 var noValueWord = words("nan|-nan|inf|+inf|-inf|infinity|+infinity|-infinity|∞|-∞|n/a|na|n.a.|null|none|nil|-|--|---|?|???|no data|nodata|i/o timeout|comm fail|error|err|invalid")
 
