@@ -68,7 +68,8 @@ func (r *replayCommand) Run(c *console) error {
 	}
 	defer log.Close()
 	recorder, err := report.Create(report.Options{
-		Dir: r.Out, Station: station, Log: r.Log, Every: time.Duration(r.Every), Units: r.Units, Version: version(),
+		Dir: r.Out, Station: station, Log: r.Log, LogWarnings: log.Warnings,
+		Every: time.Duration(r.Every), Units: r.Units, Version: version(),
 	})
 	if err != nil {
 		return badInput(err)

@@ -146,7 +146,7 @@ func (f *freezer) pipe(l *link, name string) {
 		f.notes.add(checkValves, name)
 	}
 	e := f.doc.add("pipes", name).between(from, to).
-		set("length", f.doc.length(l.length)).set("diameter", f.doc.bore(l.diameter)).set("wave_speed", figure(f.asked.WaveSpeed))
+		set("length", f.doc.length(l.length)).set("diameter", f.doc.bore(l.diameter)).set("wave_speed", figure(f.asked.WaveSpeed)+" m/s")
 	switch f.formula {
 	case darcyWeisbach:
 		e.set("roughness", f.doc.quantity(l.roughness, 1e-3, "mm", foot, "ft"))

@@ -33,6 +33,7 @@ func (r *Recorder) runNotes(s *Summary) []string {
 	}
 	add(r.steps > 0 && r.wasBlind(), "The agent was blind for part of the log, and what happened then was not judged.")
 	add(r.restarts > 0, "The model started again from the steady state, as it does after a signal jumps or a gap, so it may have missed a surge.")
+	add(len(r.options.LogWarnings) > 0, "The log drew warnings. Read them before relying on this verdict.")
 	add(s.Alarms[agent.SignalFault] > 0, "A signal was at fault; see alarms.csv.")
 	add(r.endsWarned() && !s.Checks.failed(), "The log ends while the forecast still warns of a limit.")
 	add(r.sequel.note() != "" && !s.Checks.failed(), "%s", r.sequel.note())

@@ -22,13 +22,14 @@ import (
 
 // Options describes a run.
 type Options struct {
-	Dir      string // made if it is absent
-	Station  *config.Station
-	Scenario *solver.Scenario // what was simulated, or nil for a replay
-	Log      string           // the path of the log that was replayed; a replay also gets alarms.csv
-	Every    time.Duration    // thins series.csv; 0 keeps every step
-	Units    Units
-	Version  string // of the program
+	Dir         string // made if it is absent
+	Station     *config.Station
+	Scenario    *solver.Scenario // what was simulated, or nil for a replay
+	Log         string           // the path of the log that was replayed; a replay also gets alarms.csv
+	LogWarnings []string         // about that log
+	Every       time.Duration    // thins series.csv; 0 keeps every step
+	Units       Units
+	Version     string // of the program
 }
 
 const (

@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"path/filepath"
 	"slices"
+	"strings"
 
 	"ariete/agent"
 	"ariete/solver"
@@ -36,7 +37,7 @@ type Summary struct {
 	VapourPressure   float64  `json:"vapour_pressure"`
 
 	Notes    []string                `json:"notes"`    // what else happened that an engineer must know
-	Warnings []string                `json:"warnings"` // about the station file
+	Warnings []string                `json:"warnings"` // about the station file and the log
 	Alarms   map[agent.AlarmKind]int `json:"alarms,omitempty"`
 
 	Method   solver.Method `json:"method"`
@@ -106,6 +107,9 @@ func (r *Recorder) summarise(failure error) *Summary {
 	}
 	for _, warning := range station.Warnings {
 		s.Warnings = append(s.Warnings, warning.Message)
+	}
+	for _, warning := range r.options.LogWarnings {
+		s.Warnings = append(s.Warnings, strings.Replace(warning, r.options.Log, s.Log, 1))
 	}
 	for i, e := range r.extremes {
 		if e.known {

@@ -111,6 +111,8 @@ func TestAReplayIsNeverSafeWhereItWasBlind(t *testing.T) {
 		r.Alarm(4, agent.Alarm{Stamp: agent.Stamp{Quality: agent.Blind}, Kind: agent.SignalFault, Change: "raised"})
 	}, [2]float64{0, 10}).printed(), "INCOMPLETE")
 	holds(t, replayed(t, func(r *Recorder) { r.Restarted(1) }, [2]float64{0, 10}).printed(), "INCOMPLETE", "may have missed a surge")
+	warned := replayed(t, func(r *Recorder) { r.options.LogWarnings = []string{"logs/monday.csv:3: warning: a gap"} }, [2]float64{0, 10})
+	holds(t, warned.printed()+warned.file("summary.json"), "The log drew warnings", `"monday.csv:3: warning: a gap"`)
 	for cleared, verdict := range map[bool]string{false: "The log ends while the forecast still warns", true: "SAFE"} {
 		holds(t, replayed(t, func(r *Recorder) {
 			r.Alarm(4, agent.Alarm{ID: "a", Kind: agent.VapourForecast, Active: true, Change: "raised"})
