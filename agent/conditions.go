@@ -13,7 +13,7 @@ import (
 // This file holds the conditions of the present: those of the live model, the sensors and the signals.
 
 const (
-	afterVapour       = "Expect a slam as the cavity closes. Keep clear of the line, start nothing until it settles, then inspect it."
+	afterVapour       = "Keep clear of the line, start nothing until it settles, then inspect it."
 	afterOverpressure = "Keep clear of the line, start nothing until it settles, then look for leaks."
 	watchYourself     = "The agent is blind: watch the plant yourself."
 )
@@ -114,11 +114,11 @@ func (j *judge) breach(key alarm.Key, beyond float64, message func() string) {
 // lowest judges a pressure against vapour pressure and, where it is on a pipe, the pipe's minimum.
 func (j *judge) lowest(element string, pipe int, pressure float64, where func() string) {
 	j.breach(keyOf(Vapour, element), j.limits.Alarming()-max(pressure, j.limits.Boils()-1e-9), func() string {
-		what := "Vapour pressure"
+		what, slam := "Vapour pressure", "Expect a slam as the cavity closes."
 		if pressure >= j.limits.Boils() {
-			what = "Pressure within " + words.Metres(pressure-j.limits.Vapour) + " of vapour pressure"
+			what, slam = "Pressure within "+words.Metres(pressure-j.limits.Vapour)+" of vapour pressure", "A cavity may open and slam shut."
 		}
-		return fmt.Sprintf("%s %s now%s. %s", what, where(), j.events.after(), afterVapour)
+		return fmt.Sprintf("%s %s now%s. %s %s", what, where(), j.events.after(), slam, afterVapour)
 	})
 	if pipe < 0 {
 		return
@@ -175,7 +175,7 @@ func (j *judge) storages() {
 		switch {
 		case span[0] < storage.Bottom+margin:
 			j.abnormal(key, fmt.Sprintf(format, storage.Name, span[0], words.Metres(max(span[0]-storage.Bottom, 0)), "bottom",
-				"Once it is empty it protects nothing, and air can enter the line. Move nothing, and check its supply or its air charge."), "low")
+				"Once it is empty it protects nothing, and air can enter the line. Restore its supply or check its air charge, and make no other manoeuvre."), "low")
 		case span[1] > storage.Top-margin && storage.Kind != solver.KindFeedTank: // a feed tank is meant to be full
 			remedy := "It may spill. Slow any manoeuvre."
 			if storage.Kind == solver.KindAirVessel {

@@ -185,9 +185,13 @@ func (e *events) emit(summary *event.Summary) {
 	for i, peak := range summary.Highest {
 		extremes[i].Highest = peak.Extreme
 	}
-	_, high := e.judge.worstOf(extremes)
+	_, high, nearest := e.judge.worstOf(extremes)
 	record.Lowest, record.Highest = *e.judge.lowRecord(summary.Lowest.Extreme), *e.judge.highRecord(summary.Highest[high].Extreme)
 	record.Lowest.After, record.Highest.After = known(summary.Lowest.Time-summary.Start), known(summary.Highest[high].Time-summary.Start)
+	if nearest >= 0 {
+		record.NearestRating = e.judge.highRecord(summary.Highest[nearest].Extreme)
+		record.NearestRating.After = known(summary.Highest[nearest].Time - summary.Start)
+	}
 	e.outbox.post(record)
 }
 

@@ -104,6 +104,7 @@ func (l *live) advance(target float64, pause time.Duration) bool {
 	}
 
 	l.refine()
+	l.makeUp()
 	before := l.counters.Steps
 	l.run(target)
 	l.counters.Behind = 0
@@ -121,6 +122,30 @@ func (l *live) advance(target float64, pause time.Duration) bool {
 }
 
 func (l *live) overrun(message, gist string) { l.judge.passing("overrun", message, gist) }
+
+// makeUp plays, ahead of the clock, what is left of strokes that the plant has finished. The model then holds their
+// surge as it is by now, and not a stroke later.
+func (l *live) makeUp() {
+	plan := l.tracker.Arrears(l.at)
+	if plan.Actions == nil {
+		return
+	}
+	l.events.note(plan.Movements)
+	began := time.Now()
+	playback, err := l.state.Play(solver.Scenario{Duration: solver.LastChange(plan.Actions...), Actions: plan.Actions})
+	for err == nil && !playback.Done() {
+		if err = playback.Step(); l.paced && time.Since(began).Seconds() > behind {
+			l.interrupt(l.at, l.at, []string{plan.Movements[0].Element}, err)
+			return
+		}
+	}
+	if err != nil {
+		l.interrupt(l.at, l.at, nil, err)
+		return
+	}
+	l.refinements = nil
+	l.sensors.estimator.Interrupt()
+}
 
 // run makes the steps. Its stretches are short, so that the times of extremes are known well.
 func (l *live) run(target float64) {

@@ -53,6 +53,7 @@ type subject struct {
 	riskOf          track.Course
 	riskFrom        uint64 // the epoch of the state that the last ensemble began from
 	riskBusy        bool
+	riskSpent       func() bool   // says that it tells of a surge which has passed
 	riskAt, riskDue time.Duration // when the last began, and when the next may
 }
 
@@ -288,17 +289,30 @@ func (p *predictor) assess(ctx context.Context, s *subject) {
 	}
 	run := p.ensemble.Start(p.live.state, scenario, members)
 	s.riskBusy, s.riskFrom = true, p.live.rest.epoch
+	spent := p.spent(s)
 	p.pool.Submit(ctx, work.Job{Lane: work.Ensemble, Parts: run.Members(), Run: run.Member, Done: func(time.Duration) {
 		s.riskBusy, s.risk = false, nil
 		if risk, err := run.Result(); err == nil {
-			s.risk, s.riskOf = &risk, course
+			s.risk, s.riskOf, s.riskSpent = &risk, course, spent
 		}
 	}})
 }
 
-// currentRisk is a subject's ensemble result, if it assumed what the subject's latest run did.
+// spent gives the test of whether an ensemble that begins now has been overtaken, as it is where they come minutes
+// apart. A forecast's has once its lowest pressure lies in the past, and a contingency's once the surge that it began in is over.
+func (p *predictor) spent(s *subject) func() bool {
+	if s.scenario != nil {
+		inSurge := p.events.detector.Open()
+		return func() bool { return inSurge && !p.events.detector.Open() }
+	}
+	const leeway = 15.0 // s: the members' lowest pressures come at other times
+	epoch, until := p.live.rest.epoch, p.live.at+s.latest.outcome.Lowest().Time+leeway
+	return func() bool { return p.live.at > until && p.live.rest.epoch != epoch }
+}
+
+// currentRisk is a subject's ensemble result, if it assumed what the subject's latest run did, and does not warn of what is past.
 func (s *subject) currentRisk() *ensemble.Result {
-	if s.latest == nil || s.scenario == nil && s.riskOf != s.latest.course {
+	if s.latest == nil || s.scenario == nil && s.riskOf != s.latest.course || s.risk == nil || s.risk.VapourProbability > 0 && s.riskSpent() {
 		return nil
 	}
 	return s.risk

@@ -84,8 +84,11 @@ func (p *publisher) show() *view {
 	if p.stepped {
 		worst = p.worst
 	}
-	if low, high := p.judge.worstOf(worst); low >= 0 && (p.stepped || p.quality != Blind) {
+	if low, high, nearest := p.judge.worstOf(worst); low >= 0 && (p.stepped || p.quality != Blind) {
 		v.Now.Lowest, v.Now.Highest = p.judge.lowRecord(worst[low].Lowest), p.judge.highRecord(worst[high].Highest)
+		if nearest >= 0 {
+			v.Now.NearestRating = p.judge.highRecord(worst[nearest].Highest)
+		}
 	}
 	if p.live.running {
 		v.Now.Lag = p.live.lag()
@@ -169,22 +172,28 @@ func (a *Agent) Snapshot() Snapshot {
 	return snapshot
 }
 
-// worstOf finds the pipe with the lowest pressure, and the one that is nearest to its rating or, where none has a
-// rating, has the highest pressure. Both are −1 in a network without pipes.
-func (j *judge) worstOf(extremes []solver.PipeExtremes) (low, high int) {
+// worstOf finds the pipes with the lowest and the highest pressure, which are −1 in a network without pipes. nearest is
+// the one with least room under its rating, or −1 where none has less than the highest's.
+func (j *judge) worstOf(extremes []solver.PipeExtremes) (low, high, nearest int) {
 	if len(extremes) == 0 {
-		return -1, -1
+		return -1, -1, -1
 	}
+	room := func(pipe int) float64 { return j.limits.Rating[pipe] - extremes[pipe].Highest.Pressure }
 	for i, e := range extremes {
 		if e.Lowest.Pressure < extremes[low].Lowest.Pressure {
 			low = i
 		}
-		room, least := j.limits.Rating[i]-e.Highest.Pressure, j.limits.Rating[high]-extremes[high].Highest.Pressure
-		if room < least || room == least && e.Highest.Pressure > extremes[high].Highest.Pressure {
+		if e.Highest.Pressure > extremes[high].Highest.Pressure {
 			high = i
 		}
+		if room(i) < room(nearest) {
+			nearest = i
+		}
 	}
-	return low, high
+	if room(nearest) >= room(high) {
+		nearest = -1
+	}
+	return low, high, nearest
 }
 
 func (j *judge) lowRecord(e solver.Extreme) *Extreme {

@@ -52,11 +52,12 @@ type Extreme struct {
 // Now is the live model's state, with its extremes over every step since the last record.
 type Now struct {
 	Stamp
-	Values  map[string]*float64 `json:"values"` // by variable, with _measured and _residual for sensors
-	Lowest  *Extreme            `json:"lowest"`
-	Highest *Extreme            `json:"highest"`
-	Lag     float64             `json:"lag"` // s by which the model runs behind the plant
-	Learnt  *Learnt             `json:"learnt,omitempty"`
+	Values        map[string]*float64 `json:"values"` // by variable, with _measured and _residual for sensors
+	Lowest        *Extreme            `json:"lowest"`
+	Highest       *Extreme            `json:"highest"`
+	NearestRating *Extreme            `json:"nearest_rating,omitempty"` // only where another pipe has less room than Highest's
+	Lag           float64             `json:"lag"`                      // s by which the model runs behind the plant
+	Learnt        *Learnt             `json:"learnt,omitempty"`
 	// Ranges holds each known value's least and greatest over the interval.
 	Ranges map[string][2]float64 `json:"-"`
 }
@@ -76,11 +77,14 @@ type Forecast struct {
 	Horizon            float64  `json:"horizon"`
 	Lowest             *Extreme `json:"lowest"`
 	Highest            *Extreme `json:"highest"`
+	NearestRating      *Extreme `json:"nearest_rating,omitempty"` // only where another pipe has less room than Highest's
 	TimeToVapour       *float64 `json:"time_to_vapour"`
 	TimeToOverpressure *float64 `json:"time_to_overpressure"`
 	VapourProbability  *float64 `json:"vapour_probability"`
 	Bands              *Bands   `json:"bands"`
 	Advice             *Advice  `json:"advice"`
+	// Notes tells of each tank or vessel that would run empty or full.
+	Notes []string `json:"notes,omitempty"`
 	// Detail is for plots, and is not published.
 	Detail *Detail `json:"-"`
 }
@@ -168,14 +172,15 @@ type Alarm struct {
 // Event is one finished transient.
 type Event struct {
 	Stamp
-	Sequence     uint64      `json:"sequence"` // rises by one with each event, across restarts
-	Start        time.Time   `json:"start"`
-	Duration     float64     `json:"duration"`
-	Cause        string      `json:"cause"`
-	Lowest       Extreme     `json:"lowest"`
-	Highest      Extreme     `json:"highest"`
-	CavityVolume float64     `json:"cavity_volume"`
-	Alarms       []AlarmKind `json:"alarms"`
+	Sequence      uint64      `json:"sequence"` // rises by one with each event, across restarts
+	Start         time.Time   `json:"start"`
+	Duration      float64     `json:"duration"`
+	Cause         string      `json:"cause"`
+	Lowest        Extreme     `json:"lowest"`
+	Highest       Extreme     `json:"highest"`
+	NearestRating *Extreme    `json:"nearest_rating,omitempty"` // only where another pipe has less room than Highest's
+	CavityVolume  float64     `json:"cavity_volume"`
+	Alarms        []AlarmKind `json:"alarms"`
 	// Waveform is stored, and is no part of the MQTT message.
 	Waveform *Waveform `json:"-"`
 }

@@ -68,6 +68,8 @@ func (p *predictor) warn(s *subject) {
 			what, when := "Vapour pressure", found.Vapour
 			switch {
 			case when.Met():
+			case likely && s.scenario == nil && j.book.Active(keyOf(Vapour, name)):
+				when = found.Lowest
 			case likely:
 				what, when = "A "+words.Percent(risk.PipeProbability[i])+" chance of vapour pressure", found.Lowest
 			default:
@@ -135,9 +137,18 @@ func (p *predictor) raise(s *subject, key alarm.Key, what string, when forecast.
 	default:
 		what += " at any moment"
 	}
+	// What to do is announced again when it changes, or when its figures are first known.
+	text, gist := "", "none"
+	if advice != nil {
+		text, gist = " "+advice.Text, fmt.Sprint(advice.Element, advice.HoldIsSafe, advice.SafeRate != nil)
+	}
+	drained := ""
+	if key.Kind == string(VapourForecast) && !p.events.detector.Open() {
+		drained = s.latest.outcome.EmptyBy(when.Time)
+	}
 	var ifs, ases []string
 	for _, m := range s.latest.plan.Movements {
-		if m.Holdable() {
+		if m.Rate != 0 {
 			ifs = append(ifs, m.Condition)
 		} else {
 			ases = append(ases, m.Condition)
@@ -150,13 +161,11 @@ func (p *predictor) raise(s *subject, key alarm.Key, what string, when forecast.
 		what += " if " + words.List(ifs)
 	case len(ases) > 0:
 		what += " as " + words.List(ases)
+	case drained != "":
+		what += " once " + drained + " is empty"
+		text, gist = " Restore the supply to "+drained+", or cut the demand.", "drained"
 	default:
 		what += " from the surge under way"
-	}
-	// What to do is announced again when it changes, or when its figures are first known.
-	text, gist := "", "none"
-	if advice != nil {
-		text, gist = " "+advice.Text, fmt.Sprint(advice.Element, advice.HoldIsSafe, advice.SafeRate != nil)
 	}
 	p.judge.abnormal(key, strings.ToUpper(what[:1])+what[1:]+"."+text, gist)
 }
@@ -222,9 +231,20 @@ func (p *predictor) describe(outcome *forecast.Outcome, elapsed float64, detail 
 	for i, pipe := range outcome.Pipes {
 		extremes[i] = solver.PipeExtremes{Lowest: pipe.Lowest.Extreme, Highest: pipe.Highest.Extreme}
 	}
-	if low, high := p.judge.worstOf(extremes); low >= 0 {
+	if low, high, nearest := p.judge.worstOf(extremes); low >= 0 {
 		record.Lowest, record.Highest = p.judge.lowRecord(extremes[low].Lowest), p.judge.highRecord(extremes[high].Highest)
 		record.Lowest.After, record.Highest.After = after(outcome.Pipes[low].Lowest), after(outcome.Pipes[high].Highest)
+		if nearest >= 0 {
+			record.NearestRating = p.judge.highRecord(extremes[nearest].Highest)
+			record.NearestRating.After = after(outcome.Pipes[nearest].Highest)
+		}
+	}
+	for _, e := range outcome.Ends {
+		when := " after " + words.Seconds(e.Time-elapsed)
+		if e.Time-elapsed < 0.5 {
+			when = " already"
+		}
+		record.Notes = append(record.Notes, e.Name+" "+e.State()+when)
 	}
 	if detail == nil && outcome.Low != nil {
 		trace := Trace{Times: make([]float64, len(outcome.Times)), Values: map[string][]float64{}}

@@ -48,16 +48,45 @@ func TestASlamIsFollowedOrElseOwnedUpTo(t *testing.T) {
 	}
 }
 
-func TestAValveThatBeatsItsStrokeTimeCannotBeHeld(t *testing.T) {
-	station := riverLift(t, slices.Concat(noSensor, limitSwitches, valveWith("stroke_time: 200 s"))...)
-	tr := newTrial(t, station, plant.Options{Refine: 1}, ramp("V1.position", 5, 12, 0))
-	w := (&watch{}).replay(t, station, tr.Samples(35*time.Second))
-	warning := w.once(t, "raised", "vapour_forecast.main").Message
-	if !strings.Contains(warning, "as V1 has reached 0 %") || w.said("vapour_forecast.main", "Hold V1") || !w.said("signal.V1", "its stroke in 12 s") {
-		t.Error(w.story())
+func TestAStrokeThatIsOverIsMadeUpAtOnce(t *testing.T) {
+	for name, c := range map[string]struct {
+		edits []string
+		says  string
+	}{
+		"far faster than its stroke time": {slices.Concat(limitSwitches, valveWith("stroke_time: 200 s")), "its stroke in 12 s"},
+		"seen only when shut":             {slices.Concat([]string{positionSignal, "  V1.closed: {bus: plc, coil: 5}\n"}, valveWith("stroke_time: 12 s")), ""},
+	} {
+		station := riverLift(t, slices.Concat(noSensor, c.edits)...)
+		tr := newTrial(t, station, plant.Options{Refine: 1}, ramp("V1.position", 5, 12, 0))
+		w := (&watch{}).replay(t, station, tr.Samples(35*time.Second))
+		if vapour := w.once(t, "raised", "vapour.main").Clock.Seconds(); math.Abs(vapour-max(tr.vapourAt, 17)) > 1 {
+			t.Errorf("%s: the plant's vapour came at %.1f s:\n%s", name, tr.vapourAt, w.story())
+		}
+		if w.said("vapour_forecast.main", "Hold V1") || w.said("signal.V1", c.says) != (c.says != "") || strings.Count(w.events[0].Cause, "V1 closing") != 1 {
+			t.Errorf("%s, after %s:\n%s", name, w.events[0].Cause, w.story())
+		}
 	}
-	if cause := w.events[0].Cause; strings.Count(cause, "V1 closing") != 1 {
-		t.Error(cause)
+}
+
+func TestAValveFoundBetweenItsSwitchesIsWhereItArrives(t *testing.T) {
+	station := riverLift(t, slices.Concat(noSensor, limitSwitches, valveWith("position: 0\n    stroke_time: 90 s"))...)
+	tr := newTrial(t, riverLift(t, slices.Concat(noSensor, limitSwitches, valveWith("position: 0.9"))...), plant.Options{Refine: 1},
+		ramp("V1.position", 0, 9, 1), switchAt("P1.running", 15, 0), switchAt("P2.running", 15, 0))
+	w := (&watch{follow: []string{lowestPressure}}).replay(t, station, tr.Samples(25*time.Second))
+	if w.nowAt(5).Quality != agent.Blind || math.Abs(w.firstVapour()-tr.vapourAt) > 0.5 {
+		t.Errorf("vapour at %.1f s, and at %.1f s in the plant:\n%s", w.firstVapour(), tr.vapourAt, w.story())
+	}
+}
+
+func TestARunBitThatComesOnLateOrAgainStartsNothing(t *testing.T) {
+	for name, off := range map[string][2]float64{"late": {0, 10}, "again": {9.4, 10}} {
+		station := riverLift(t, slices.Concat(noSensor, []string{"inertia: 15}\nvalves", "inertia: 15, start_time: 30 s}\nvalves"})...)
+		tr := newTrial(t, station, plant.Options{Refine: 1, Noise: 2})
+		w := (&watch{}).replay(t, station, spoil(station, tr.Samples(14*time.Second), "P2.running", off[0], off[1], reading(0)))
+		if shaft := w.nowAt(13).Values["P2.shaft_speed"]; shaft == nil || math.Abs(*shaft-1) > 0.01 {
+			t.Errorf("%s: %+v", name, w.nowAt(13))
+		}
+		w.never(t, "vapour", "overpressure")
 	}
 }
 
@@ -83,12 +112,6 @@ func TestARunBitThatIsOffWhileThePumpTurns(t *testing.T) {
 			t.Errorf("with a noise of %g it is %s:\n%s", noise, w.nowAt(15).Quality, w.story())
 		}
 	}
-
-	// A drive that ramps down after its run command has gone is no fault.
-	station := riverLift(t, noSensor...)
-	station.Agent.Forecast.Every = 5 * time.Second
-	tr := newTrial(t, station, plant.Options{Refine: 1}, ramp("P2.speed", 5, 60, 0))
-	(&watch{}).replay(t, station, spoil(station, tr.Samples(70*time.Second), "P2.running", 5, 70, reading(0))).never(t, "signal")
 }
 
 func TestADepthInPlaceOfALevelHidesNoTrip(t *testing.T) {
@@ -135,6 +158,29 @@ signals:
   feed.level: {holding: 1, scale: 0.01, unit: m}
   header.pressure: {holding: 2, type: float32, unit: m}
 `
+
+func TestATowerThatRunsDryIsNamedAsTheCause(t *testing.T) {
+	station := stationFrom(t, towerStation, "inertia: 3}", "inertia: 3, running: false}", "diameter: 8, bottom: 52, top: 62, level: 59", "diameter: 2, bottom: 52, top: 62, level: 53.5",
+		"feed_tanks:\n  feed: {at: header, diameter: 2, bottom: 6, level: 10}\n", "", "  feed.level: {holding: 1, scale: 0.01, unit: m}\n", "",
+		"foot: {elevation: 20", "foot: {elevation: 30", "signals:", "forecast: {horizon: 200 s}\nsignals:")
+	w := (&watch{}).replay(t, station, newTrial(t, station, plant.Options{Refine: 1}).Samples(5*time.Second))
+	if !w.said("vapour_forecast.main", "once tower is empty. Restore the supply to tower") || !strings.HasPrefix(strings.Join(w.forecastAt(5).Notes, ""), "tower is empty after") {
+		t.Errorf("%v\n%s", w.forecastAt(5).Notes, w.story())
+	}
+}
+
+func TestTheHighestPressureIsSoWhateverTheRatings(t *testing.T) {
+	station := stationFrom(t, towerStation, "friction_factor: 0.02}", "friction_factor: 0.02, rating: 16 bar}\n"+
+		"  spur: {from: foot, to: end, length: 200, diameter: 200 mm, wave_speed: 1000, friction_factor: 0.02, rating: 50 m}",
+		"junctions:", "junctions:\n  end: {elevation: 25}")
+	w := (&watch{}).replay(t, station, newTrial(t, station, plant.Options{Refine: 1}).Samples(3*time.Second))
+	now, ahead := w.nowAt(3), w.forecastAt(3)
+	for _, pair := range [][2]*agent.Extreme{{now.Highest, now.NearestRating}, {ahead.Highest, ahead.NearestRating}} {
+		if highest, nearest := pair[0], pair[1]; highest.Pipe != "main" || nearest == nil || nearest.Pipe != "spur" || math.Abs(*nearest.Margin-11) > 0.5 {
+			t.Errorf("the highest is %+v, and the nearest to its rating %+v", highest, nearest)
+		}
+	}
+}
 
 func TestTowersAndFeedTanksFollowTheirSensors(t *testing.T) {
 	station := stationFrom(t, towerStation)

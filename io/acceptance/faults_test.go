@@ -118,6 +118,7 @@ func TestBadReadingsAreNamedAndMakeNoSurge(t *testing.T) {
 		"a dead run bit":      {nil, "P2.running", 6, silence, "stale", agent.Degraded},
 		"a valve's glitch":    {nil, "V1.position", 0.2, reading(0), "straight back", agent.Degraded},
 		"a speed's glitch":    {nil, "P1.speed", 0.2, reading(0), "straight back", agent.Degraded},
+		"a run bit's glitch":  {nil, "P1.running", 0.2, reading(0), "straight back", agent.Degraded},
 		"a level's leap":      {nil, "sump.level", 0.5, reading(130), "impossible jump", agent.Degraded},
 		"faster than stroke":  {valveWith("stroke_time: 60 s"), "V1.position", 4, reading(0), "impossible jump", agent.Degraded},
 		"faster than allowed": {[]string{"scale: 0.1,", "scale: 0.1, max_rate: 2,"}, "V1.position", 0.6, reading(0.9), "impossible jump", agent.Degraded},

@@ -270,3 +270,13 @@ func TestASignalWithNoAddressIsDoubtedBesideABus(t *testing.T) {
 	expectWarning(t, signal("P1.running: {coil: 0}, header.pressure: {unit: bar}"), `signal "header.pressure": has no address`)
 	expectWarning(t, added(`signals: {V1.position: {unit: "%"}}`), "")
 }
+
+func TestALoneLimitSwitchIsDoubted(t *testing.T) {
+	for switches, want := range map[string]string{
+		"V1.closed: {coil: 0}":                       "its closing is seen when it is over",
+		"V1.opened: {coil: 0}":                       "add V1.closed",
+		"V1.opened: {coil: 0}, V1.closed: {coil: 1}": "",
+	} {
+		expectWarning(t, strings.Replace(signal(switches), "V1: {", "V1: {stroke_time: 60 s, ", 1), want)
+	}
+}

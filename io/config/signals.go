@@ -310,7 +310,11 @@ func (r *reader) checkLimitSwitches() {
 	for _, e := range r.order {
 		reads := func(quantity string) bool { return mapped[e.name+"."+quantity] }
 		switch {
-		case !reads("opened") && !reads("closed"), reads("position"), reads("target"), e.has("stroke_time"):
+		case !reads("opened") && !reads("closed"), reads("position"), reads("target"), e.has("stroke_time") && reads("opened") && reads("closed"):
+		case e.has("stroke_time") && reads("opened"):
+			r.warn(e.spot, "has only its opened switch, so its opening is seen when it is over, too late for a warning; add %s.closed", e.name)
+		case e.has("stroke_time"):
+			r.warn(e.spot, "has only its closed switch, so its closing is seen when it is over, too late for a warning; add %s.opened", e.name)
 		case e.kind == solver.KindValve:
 			r.postpone(e.spotOf("stroke_time"), "is missing, and the only signals of this valve are limit switches")
 		default:

@@ -5,7 +5,7 @@ import (
 	"math"
 	"path/filepath"
 	"reflect"
-	"strings"
+	"regexp"
 	"testing"
 	"time"
 
@@ -59,7 +59,8 @@ func TestVersion1FilesKeepTheirMeaning(t *testing.T) {
 		return fmt.Sprint(s.Bus, " ", s.UnitID, " ", s.Table, " ", s.Address, " ", s.Type)
 	}
 	for name, pair := range map[string][2]any{
-		"warnings":          {fmt.Sprint(len(s.Warnings), strings.Contains(fmt.Sprint(s.Warnings), `"sump.level": has no address`)), "1 true"},
+		"warnings":          {regexp.MustCompile(`"[^"]*": has \w+ \w+`).FindAllString(fmt.Sprint(s.Warnings), -1), []string{`"V2": has only its`, `"sump.level": has no address`}},
+		"their number":      {len(s.Warnings), 2},
 		"numeric name":      {n.Pipes[0].To, "10"},
 		"profile from file": {n.Pipes[0].Profile, solver.Curve{{400, 7.5}}},
 		"reversed table":    {n.Valves[1].Table, solver.Curve{{0, 0}, {0.1, 0.02}, {0.5, 0.3}, {1, 1}}},

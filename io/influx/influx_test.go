@@ -278,3 +278,15 @@ func TestBadSettingsAreRefusedWithoutQuotingThem(t *testing.T) {
 		}
 	}
 }
+
+func TestTheRatingMarginIsTheLeastOfAnyPipe(t *testing.T) {
+	r := newRig(t)
+	r.store.Now(agent.Now{
+		Stamp: stamp(0), Highest: &agent.Extreme{Pressure: 300, Pipe: "penstock", Margin: new(100.0)},
+		NearestRating: &agent.Extreme{Pressure: 45, Pipe: "tunnel", Margin: new(5.0)},
+	})
+	r.start()
+	if line := strings.Join(r.finish("ariete_now"), ""); !strings.Contains(line, "highest_pressure=300") || !strings.Contains(line, "rating_margin=5") {
+		t.Error(line)
+	}
+}

@@ -104,7 +104,11 @@ func byElement[T any](values map[string]T) (elements []string, variables map[str
 	return slices.Sorted(maps.Keys(variables)), variables
 }
 
-func (p *point) extremes(lowest, highest *agent.Extreme) {
+func (p *point) extremes(lowest, highest, nearestRating *agent.Extreme) {
+	if highest != nil && nearestRating != nil {
+		highest = new(*highest)
+		highest.Margin = nearestRating.Margin
+	}
 	p.extreme("lowest", "vapour_margin", lowest)
 	p.extreme("highest", "rating_margin", highest)
 }
@@ -133,7 +137,7 @@ func (l *lines) now(now *agent.Now) {
 		l.add(p, now.Time)
 	}
 	p := l.point("ariete_now", now.Quality)
-	p.extremes(now.Lowest, now.Highest)
+	p.extremes(now.Lowest, now.Highest, now.NearestRating)
 	p.number("lag", now.Lag)
 	if now.Learnt != nil {
 		p.number("learnt_wave_speed", now.Learnt.WaveSpeed)
@@ -152,7 +156,7 @@ func (l *lines) forecast(f *agent.Forecast) {
 	}
 	p := l.point("ariete_forecast", f.Quality, "scenario", scenario)
 	p.number("horizon", f.Horizon)
-	p.extremes(f.Lowest, f.Highest)
+	p.extremes(f.Lowest, f.Highest, f.NearestRating)
 	p.optional("time_to_vapour", f.TimeToVapour)
 	p.optional("time_to_overpressure", f.TimeToOverpressure)
 	p.optional("vapour_probability", f.VapourProbability)
@@ -185,7 +189,7 @@ func (l *lines) event(e *agent.Event) {
 	p.number("sequence", float64(e.Sequence))
 	p.number("duration", e.Duration)
 	p.text("cause", e.Cause)
-	p.extremes(&e.Lowest, &e.Highest)
+	p.extremes(&e.Lowest, &e.Highest, e.NearestRating)
 	p.number("cavity_volume", e.CavityVolume)
 	kinds := make([]string, len(e.Alarms))
 	for i, kind := range e.Alarms {

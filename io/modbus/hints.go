@@ -67,6 +67,10 @@ func (s *survey) hints(ctx context.Context, subject *subject) []string {
 func (s *survey) silenceHint(subject *subject, err error) string {
 	answered, _ := s.tally(subject.UnitID)
 	switch {
+	case disconnected(err) && strings.HasPrefix(s.link.URL, "tcp+tls://"):
+		return fmt.Sprintf("check the url of bus %s, that tls.ca vouches for the device, and whether it asks for tls.cert and tls.key", subject.Bus)
+	case disconnected(err) && strings.HasPrefix(s.link.URL, "rtu://"):
+		return fmt.Sprintf("check the port of bus %s, and stop any agent that has it open", subject.Bus)
 	case disconnected(err):
 		return fmt.Sprintf("check the url of bus %s, and the way to it", subject.Bus)
 	case answered != nil:

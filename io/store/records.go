@@ -126,6 +126,7 @@ func encodeNow(n *names, now agent.Now) []byte {
 	if e.present(now.Learnt != nil) {
 		e.floats(now.Learnt.WaveSpeed, now.Learnt.Friction)
 	}
+	e.lastExtreme(n, now.NearestRating)
 	return e
 }
 
@@ -142,6 +143,7 @@ func (d *decoder) now(ns int64) *agent.Now {
 	if d.present() {
 		now.Learnt = &agent.Learnt{WaveSpeed: d.float(), Friction: d.float()}
 	}
+	now.NearestRating = d.lastExtreme()
 	return now
 }
 
@@ -161,6 +163,20 @@ func (d *decoder) extreme() *agent.Extreme {
 	return &agent.Extreme{Pipe: d.name(d.uint()), Pressure: d.float(), Chainage: d.float(), Margin: d.optional(), After: d.optional()}
 }
 
+// lastExtreme ends a record, and takes no room in the many that lack it.
+func (e *encoder) lastExtreme(n *names, x *agent.Extreme) {
+	if x != nil {
+		e.extreme(n, x)
+	}
+}
+
+func (d *decoder) lastExtreme() *agent.Extreme {
+	if len(d.data) == 0 {
+		return nil
+	}
+	return d.extreme()
+}
+
 func encodeForecast(n *names, f agent.Forecast) []byte {
 	e := make(encoder, 0, 96)
 	e.uint(qualityCode(f.Quality))
@@ -176,6 +192,7 @@ func encodeForecast(n *names, f agent.Forecast) []byte {
 		e.floats(f.Bands.Lowest[:]...)
 		e.floats(f.Bands.Highest[:]...)
 	}
+	e.lastExtreme(n, f.NearestRating)
 	return e
 }
 
@@ -192,6 +209,7 @@ func (d *decoder) forecast(ns int64) *agent.Forecast {
 			Highest: [3]float64{d.float(), d.float(), d.float()},
 		}
 	}
+	f.NearestRating = d.lastExtreme()
 	return f
 }
 

@@ -25,8 +25,9 @@ func TestRecordsComeBackAsTheyWent(t *testing.T) {
 	now.Lowest = &agent.Extreme{Pressure: -9.87, Pipe: `a "main", #1/+`, Chainage: 1600, Margin: new(0.24)}
 	forecast := agent.Forecast{
 		Stamp: now.Stamp, Scenario: "power-failure", Horizon: 60, TimeToVapour: new(2.66), VapourProbability: new(0.75),
-		Highest: &agent.Extreme{Pressure: 292.1, Pipe: "main", After: new(14.5)},
-		Bands:   &agent.Bands{Members: 32, Lowest: [3]float64{-10, -9, -8}, Highest: [3]float64{280, 290, 300}},
+		Highest:       &agent.Extreme{Pressure: 292.1, Pipe: "main", After: new(14.5)},
+		NearestRating: &agent.Extreme{Pressure: 40, Pipe: "spur", Margin: new(-2.5)},
+		Bands:         &agent.Bands{Members: 32, Lowest: [3]float64{-10, -9, -8}, Highest: [3]float64{280, 290, 300}},
 	}
 	s.Now(now)
 	s.Forecast(forecast)

@@ -216,7 +216,7 @@ func (v *view) judged(f agent.Forecast) forecastView {
 	}
 	likely := f.VapourProbability != nil && *f.VapourProbability > 0 && *f.VapourProbability >= v.limits.VapourProbability
 	risk(agent.Vapour, f.TimeToVapour != nil || below(f.Lowest.Margin, v.limits.VapourMargin) || likely)
-	risk(agent.Overpressure, f.TimeToOverpressure != nil || below(f.Highest.Margin, 0))
+	risk(agent.Overpressure, f.TimeToOverpressure != nil || below(cmp.Or(f.NearestRating, f.Highest).Margin, 0))
 	risk(agent.LowPressure, f.Detail != nil && v.underMinimum(f.Detail.Low))
 	return view
 }

@@ -145,7 +145,7 @@ func until(points solver.Points, t float64) solver.Points {
 func Hold(ctx context.Context, q Question) Answer {
 	var answer Answer
 	for _, m := range q.Plan.Movements {
-		if m.Holdable() && m.Quantity != "level" {
+		if m.Rate != 0 && m.Quantity != "level" {
 			answer.Movements = append(answer.Movements, m)
 		}
 	}

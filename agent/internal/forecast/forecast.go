@@ -26,6 +26,7 @@ type Pipe struct {
 // Outcome is what a run found.
 type Outcome struct {
 	Pipes []Pipe
+	Ends  []End // nil for a trial
 	// Low and High are the head envelope, indexed like Model.Places, and Values the histories of Options.Trace at
 	// Times. They are nil for a trial.
 	Low, High []float64
@@ -46,7 +47,6 @@ const (
 	lookEvery   = 0.2
 	mostLooks   = 2000
 	fewestSteps = 1
-	tracePoints = 240
 )
 
 // Run plays a scenario on a state. With an error, the outcome covers the run up to there.
@@ -61,14 +61,19 @@ func Run(ctx context.Context, state *solver.State, scenario solver.Scenario, lim
 	state.ResetExtremes()
 	state.Extremes(extremes)
 	outcome.note(0, extremes, limits)
-	outcome.trace(0, state, options.Trace)
+	tracer := tracer{Outcome: outcome, ids: options.Trace, span: 2 * scenario.Duration / tracePoints}
+	tracer.look(0, state, true)
+	var storages []solver.Storage
+	if options.Enough == nil {
+		storages = outcome.noteEnds(0, state, state.Model().Storages())
+	}
 
 	playback, err := state.Play(scenario)
 	if err != nil {
 		return outcome, err
 	}
 	steps := max(fewestSteps, int(max(lookEvery, scenario.Duration/mostLooks)/state.Model().TimeStep()))
-	for traced := 0.0; !playback.Done(); {
+	for !playback.Done() {
 		for i := 0; i < steps && !playback.Done(); i++ {
 			if err := playback.Step(); err != nil {
 				return outcome, err
@@ -86,10 +91,8 @@ func Run(ctx context.Context, state *solver.State, scenario solver.Scenario, lim
 		if options.Enough != nil && options.Enough(outcome) {
 			break
 		}
-		if t-traced >= scenario.Duration/tracePoints || playback.Done() {
-			traced = t
-			outcome.trace(t, state, options.Trace)
-		}
+		tracer.look(t, state, playback.Done())
+		storages = outcome.noteEnds(t, state, storages)
 	}
 	if options.Enough == nil {
 		places := len(state.Model().Places())
@@ -128,22 +131,6 @@ func (p *Peak) first(e solver.Extreme, t float64, met bool) {
 // Met says whether a limit was met at all.
 func (p Peak) Met() bool { return !math.IsInf(p.Time, 1) }
 
-func (o *Outcome) trace(t float64, state *solver.State, ids []int) {
-	if len(ids) == 0 {
-		return
-	}
-	if o.Values == nil {
-		o.Values = make([][]float64, len(ids))
-		for i := range ids {
-			o.Values[i] = make([]float64, 0, tracePoints+2)
-		}
-	}
-	o.Times = append(o.Times, t)
-	for i, id := range ids {
-		o.Values[i] = append(o.Values[i], state.Value(id))
-	}
-}
-
 // First is the earliest that any pipe met a limit, which of picks from a pipe.
 func (o *Outcome) First(of func(Pipe) Peak) Peak {
 	first := Peak{Time: math.Inf(1)}
@@ -153,6 +140,16 @@ func (o *Outcome) First(of func(Pipe) Peak) Peak {
 		}
 	}
 	return first
+}
+
+// Lowest is the lowest pressure in any pipe.
+func (o *Outcome) Lowest() (lowest Peak) {
+	for i, pipe := range o.Pipes {
+		if i == 0 || pipe.Lowest.Pressure < lowest.Pressure {
+			lowest = pipe.Lowest
+		}
+	}
+	return lowest
 }
 
 // Alarming is when a run first breaks the vapour margin or a rating, or +Inf.

@@ -4,6 +4,7 @@ import (
 	"context"
 	"errors"
 	"math"
+	"slices"
 	"testing"
 
 	"ariete/agent/internal/rig"
@@ -67,5 +68,25 @@ func TestCopiesAreReused(t *testing.T) {
 	}
 	if other := rig.Gravity(t); copies.Of(other.NewState()).Model() != other {
 		t.Error("a state of another model was lent")
+	}
+}
+
+func TestALongRunsTraceKeepsThePeaksOfAFastWave(t *testing.T) {
+	model := rig.Gravity(t, func(n *solver.Network) { n.Valves[0].RatedFlow /= 2 })
+	id, _ := model.Lookup("end.pressure")
+	long := slam
+	long.Duration = 960 // 240 periods of the wave
+	outcome, err := Run(t.Context(), model.NewState(), long, LimitsOf(model, 2), Options{Trace: []int{id}})
+	if err != nil {
+		t.Fatal(err)
+	}
+	values := outcome.Values[0]
+	if len(values) > tracePoints+4 || !slices.IsSorted(outcome.Times) {
+		t.Errorf("the times are %v", outcome.Times)
+	}
+	for i := 10; i+4 < len(values); i += 4 {
+		if swing := slices.Max(values[i:i+4]) - slices.Min(values[i:i+4]); math.Abs(swing-1000/9.80665) > 2 {
+			t.Fatalf("at %.0f s it swings by %.1f m", outcome.Times[i], swing)
+		}
 	}
 }

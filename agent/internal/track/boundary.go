@@ -6,6 +6,17 @@ import "ariete/solver"
 type input struct {
 	id int
 	solver.Variable
+	// astray says that the model has had it wrong, and from when it can be put right.
+	astray *float64
+}
+
+// strayed says, once, that the model must start again from the steady state.
+func (in *input) strayed(t float64) bool {
+	if in.astray == nil || t < *in.astray {
+		return false
+	}
+	in.astray = nil
+	return true
 }
 
 // sight is how well the signals show what an element does.
@@ -28,6 +39,7 @@ type driver interface {
 	// plan adds what it will do.
 	plan(plan *Plan, from float64, state *solver.State)
 	sight(now float64) sight
+	strayed(t float64) bool
 }
 
 // boundary drives a reservoir's level or a junction's demand.

@@ -20,7 +20,6 @@ type motion struct {
 	origin point   // where the movement began
 	firm   bool
 	plain  bool    // it has gone too far, in too many steps, to be a stray reading
-	over   bool    // the plant has finished it, and only the model has yet to
 	paced  float64 // since when it has kept its pace
 }
 

@@ -13,10 +13,8 @@ import (
 // Movement is one input on its way somewhere.
 type Movement struct {
 	Element, Quantity string
-	// Rate is per second. It is 0 for a trip or a start.
+	// Rate is per second. It is 0 for a trip or a start, which no operator can hold or slow.
 	Rate float64
-	// over says that the plant has finished it, and only the model has yet to.
-	over bool
 	// From is where it began, Reached where it has got to, and Goal where it is taken to end.
 	From, Reached, Goal float64
 	// least is the smallest movement that is worth a word, and scale a full one.
@@ -30,9 +28,6 @@ type Movement struct {
 	// Assumes says what a forecast takes it to do, Condition follows an "if", and Doing names it.
 	Assumes, Condition, Doing string
 }
-
-// Holdable says that an operator could still stop or slow it.
-func (m Movement) Holdable() bool { return m.Rate != 0 && !m.over }
 
 // Deed says what it has done so far. It is empty while that is too little to speak of.
 func (m Movement) Deed() string {
@@ -126,9 +121,6 @@ func (c *Course) add(h heading) {
 	if h.plain && !h.firm {
 		word |= 4
 	}
-	if h.over {
-		word |= 1 << 6
-	}
 	if h.basis == itsTarget {
 		word += math.Float64bits(math.Round(h.goal*50)) << 1
 	}
@@ -154,7 +146,7 @@ func verbs(quantity string, rate float64) string {
 func describe(v solver.Variable, h heading, value float64, of *signal) Movement {
 	m := Movement{
 		Element: v.Element, Quantity: v.Quantity, Rate: h.rate, From: h.origin.v, Reached: value, Goal: h.goal, least: material, scale: 1,
-		Since: h.origin.t, Firm: h.firm, plain: h.plain, over: h.over,
+		Since: h.origin.t, Firm: h.firm, plain: h.plain,
 	}
 	if of != nil {
 		m.least, m.scale = of.least(), of.scale
@@ -169,10 +161,6 @@ func describe(v solver.Variable, h heading, value float64, of *signal) Movement 
 		m.Assumes = fmt.Sprintf("%s to %s at %s, by its stroke time", m.Condition, goal, rate)
 	default:
 		m.Assumes = fmt.Sprintf("%s at %s to %s", m.Condition, rate, goal)
-	}
-	if h.over {
-		m.Condition = subject + " has reached " + goal
-		m.Assumes = fmt.Sprintf("%s, and the model follows at %s", m.Condition, rate)
 	}
 	return m
 }

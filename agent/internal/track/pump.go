@@ -17,7 +17,9 @@ const (
 	spent = 0.005
 	// A stopped pump whose speed reads more than atOdds above the model's rotor, for oddsLast seconds, is in dispute.
 	// A reading that changes lively times in it is a measurement, and no set-point or frozen value.
-	atOdds, oddsLast, lively = 0.3, 10.0, 5
+	atOdds, oddsLast, lively = 0.3, 5.0, 5
+	// A run bit that is back within blink seconds brings no new start.
+	blink = 2.0
 )
 
 // pump drives a pump from its speed, its run bit, or both.
@@ -36,23 +38,32 @@ type pump struct {
 	// the rotor gets there over the pump's start time. Otherwise the reading holds the start already.
 	leapt bool
 	// dispute is for how long the speed has said that it runs while the run bit has not, and changes how often
-	// the speed has changed since.
+	// the speed of the stopped pump has changed since it last read next to nothing.
 	dispute float64
 	changes int
 }
 
-// sampled takes a run bit that is off as proof of a sudden drop in speed.
+// sampled takes a run bit that is off and a sudden drop in speed as proof of each other.
 func (p *pump) sampled(s *signal) {
 	if p.speed != nil && p.bit.usable() && p.bit.latest == 0 {
-		p.speed.believe()
+		if p.speed.believe(); !p.speed.turning() {
+			p.bit.believe()
+		}
 	}
 	p.lastSeen = s.heard
-	if s == p.speed && p.dispute > 0 && s.moved.t == s.heard {
-		p.changes++
+	if s == p.speed && s.moved.t == s.heard && !p.wasOn {
+		if p.changes++; s.latest < 5*stopped {
+			p.changes = 0
+		}
 	}
 	if on := p.isOn(); on != p.wasOn && s.usable() {
-		p.wasOn, p.switchedAt = on, s.edge(s.heard)
-		p.leapt = on && p.speed.usable() && p.speed.raw > 0.5
+		atSpeed := on && p.speed.usable() && p.speed.raw > 0.5
+		blinked := atSpeed && s == p.bit && s.heard-p.switchedAt < blink
+		if atSpeed && !blinked && s == p.bit && p.speed.quantity == "speed" && p.changes >= lively {
+			p.astray = new(s.heard) // it was running all along
+		}
+		p.wasOn, p.switchedAt, p.changes = on, s.edge(s.heard), 0
+		p.leapt = atSpeed && !blinked && p.astray == nil
 	}
 }
 
@@ -102,7 +113,7 @@ func (p *pump) drive(t float64, state *solver.State) {
 	if p.disputed(state) {
 		p.dispute += state.Model().TimeStep()
 	} else {
-		p.dispute, p.changes = 0, 0
+		p.dispute = 0
 	}
 	if on && p.speed != nil {
 		fall := (state.Value(p.shaft.id) - speed) / state.Model().TimeStep()
@@ -203,11 +214,10 @@ func (p *pump) power(speeds solver.Points, from float64, state *solver.State) so
 	return points
 }
 
-// disputed says that the run bit is off while the speed stays up. A drive may still be ramping down.
+// disputed says that the run bit is off while the speed stays up.
 func (p *pump) disputed(state *solver.State) bool {
 	s := p.speed
-	return p.bit.usable() && p.bit.raw == 0 && s.usable() && s.quantity == "speed" && (s.rate >= 0 || !s.firm || p.dispute >= oddsLast) &&
-		s.raw > math.Abs(state.Value(p.shaft.id))+atOdds
+	return p.bit.usable() && p.bit.raw == 0 && s.usable() && s.quantity == "speed" && s.raw > math.Abs(state.Value(p.shaft.id))+atOdds
 }
 
 // sight needs the speed of a pump that runs. Its run bit can be done without, but must not contradict it.

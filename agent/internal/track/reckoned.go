@@ -7,6 +7,9 @@ import (
 	"ariete/solver"
 )
 
+// arrears is how late, in seconds, the model may finish a stroke in its own time.
+const arrears = 1.0
+
 // reckoned drives a valve whose position is not measured. Its limit switches or its target say when it sets off,
 // and its stroke time says how fast it goes.
 type reckoned struct {
@@ -23,9 +26,9 @@ type reckoned struct {
 	unknown bool
 	// overdue says that the stroke in the model has ended, and the valve's has not.
 	overdue bool
-	// arrived is when the valve reached the end of the stroke that the model is making, and early how long that took
-	// where it was far less than it should have.
-	arrived, early float64
+	// owed says the opposite: the valve is at its limit, and the model still has far to go.
+	owed   bool
+	notice notice
 }
 
 func newReckoned(in input, target, opened, closed *signal, strokeTime, position float64) *reckoned {
@@ -40,8 +43,6 @@ func (r *reckoned) sampled(s *signal) {
 	}
 	t, on := s.edge(s.heard), s.latest == 1
 	switch {
-	case r.overdue && on && (s == r.opened && r.stroke.goal == 0 || s == r.closed && r.stroke.goal == 1):
-		s.away, s.rejoinAt = true, s.heard // it never made the stroke, so there is none to take back
 	case s == r.target:
 		if math.Abs(s.latest-r.wasTarget) > 0.002 {
 			r.wasTarget = s.latest
@@ -58,9 +59,15 @@ func (r *reckoned) sampled(s *signal) {
 
 // switched acts on the limit switch at one end of the travel.
 func (r *reckoned) switched(t float64, on bool, limit float64) {
+	lost := r.unknown || r.overdue && r.stroke.goal != limit
 	r.unknown = false
 	switch {
 	case r.wasOpened && r.wasClosed:
+	case on && lost:
+		// Nobody knows how it came, and the model's stroke may never have been made.
+		r.astray = new(math.Inf(-1))
+		r.path.reset(t, limit)
+		r.stroke, r.overdue = heading{}, false
 	case !on && r.target.usable() && math.Abs(r.wasTarget-limit) > onTarget:
 		// The target started it; the switch only says that it has answered.
 	case !on:
@@ -70,21 +77,22 @@ func (r *reckoned) switched(t float64, on bool, limit float64) {
 		pace := (t - r.stroke.origin.t) / max(math.Abs(limit-r.stroke.origin.v), onTarget)
 		origin := r.stroke.origin
 		r.setOff(t, limit, min(pace, r.strokeTime))
-		r.stroke.origin, r.stroke.over = origin, true
-		if r.arrived = t; pace < 0.75*r.strokeTime && r.path.end().t-t > 1 {
-			r.early = t - origin.t
+		r.stroke.origin = origin
+		if r.owed = r.path.end().t-t > arrears; r.owed && pace < 0.75*r.strokeTime {
+			r.notice = notice{"it made its stroke in " + words.Seconds(t-origin.t) + ", against a stroke time of " + words.Seconds(r.strokeTime),
+				"The model has caught up, but the surge may be worse than it shows. Correct stroke_time.", t}
 		}
 	default:
-		// It came unannounced. Its surge is real, so the model makes the stroke late rather than never.
+		// It came unannounced. Its surge is real, so the model makes the stroke after the event rather than never.
 		r.setOff(t, limit, r.strokeTime)
-		r.stroke.over = true
+		r.owed = r.path.end().t-t > arrears
 	}
 }
 
 // setOff starts a stroke, at a pace in seconds for the full travel.
 func (r *reckoned) setOff(t, goal, pace float64) {
 	from := r.path.cut(t)
-	r.overdue, r.early = false, 0
+	r.overdue, r.owed = false, false
 	r.stroke = heading{motion{rate: math.Copysign(1/pace, goal-from.v), origin: from, firm: true}, goal, strokeTime}
 	r.path.points = append(r.path.points, point{from.t + math.Abs(goal-from.v)*pace, goal})
 }
@@ -96,7 +104,7 @@ func (r *reckoned) resume(t float64, _ *solver.State, jumped bool) bool {
 	if r.target.usable() {
 		r.wasTarget = r.target.latest
 	}
-	if !jumped && !first && (!r.overdue || !r.wasOpened && !r.wasClosed) {
+	if !jumped && !first {
 		return false
 	}
 	position := held
@@ -117,7 +125,7 @@ func (r *reckoned) resume(t float64, _ *solver.State, jumped bool) bool {
 		r.unknown = r.opened != nil && r.closed != nil
 	}
 	r.path.reset(t, position)
-	r.stroke, r.overdue, r.early = heading{}, false, 0
+	r.stroke, r.overdue, r.owed = heading{}, false, false
 	return math.Abs(position-held) > material
 }
 
@@ -150,16 +158,15 @@ func (r *reckoned) sight(now float64) sight {
 	due := r.stroke.basis != atRest && (r.stroke.goal == 0 || r.stroke.goal == 1) && awaited != nil
 	const check = "Check the valve and its switches."
 	r.overdue = due && !made(awaited) && now > r.path.end().t+r.strokeTime/4+2
-	switch end := r.path.end().t; {
+	switch {
 	case r.wasOpened && r.wasClosed:
 		return sight{true, "both limit switches are made", check}
 	case r.unknown:
 		return sight{true, "it is between its limit switches, so its position is unknown", check}
 	case r.overdue:
 		return sight{true, "it has not reached its limit switch within its stroke time of " + words.Seconds(r.strokeTime), check}
-	case r.early > 0 && now < end+noticeFor:
-		return sight{false, "it made its stroke in " + words.Seconds(r.early) + ", against a stroke time of " + words.Seconds(r.strokeTime),
-			"The model is " + words.Seconds(end-r.arrived) + " late, so the surge comes sooner and may be worse than shown. Correct stroke_time."}
+	case r.notice.cause != "" && now < r.notice.at+noticeFor:
+		return sight{false, r.notice.cause, r.notice.then}
 	}
 	return sight{}
 }

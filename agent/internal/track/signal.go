@@ -66,6 +66,7 @@ type signal struct {
 
 	doubt  *point  // the start of a change that waits to be believed
 	leapt  []point // the samples since an impossible one
+	rotor  *signal // the speed of the pump whose run bit this is
 	limits limits  // of the valve whose position this is
 	// away says that the model still has the value from before a break. It is taken up at rejoinAt.
 	away     bool
@@ -157,13 +158,16 @@ func (s *signal) weigh(t, v float64) {
 		default:
 			s.believe()
 		}
-	} else if change := v - s.raw; s.doubtful > 0 && math.Abs(change) > s.stray() && s.stride/change < 0.4 {
+	} else if change := v - s.raw; s.doubtful > 0 && math.Abs(change) > s.stray() && s.stride/change < 0.4 || change < 0 && s.rotor.turning() {
 		s.doubt = &point{t, v}
 		return
 	}
 	s.join(s.joined, t, v)
 	s.joined = t
 }
+
+// turning says that a speed reads high, which makes a run bit that drops out doubtful.
+func (s *signal) turning() bool { return s.usable() && s.quantity == "speed" && s.latest > 0.5 }
 
 // stray is the least change out of the blue that is held back.
 func (s *signal) stray() float64 {

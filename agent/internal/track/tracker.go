@@ -147,6 +147,11 @@ func (t *Tracker) Drive(at float64, state *solver.State) (jumped []string) {
 	if slices.ContainsFunc(t.signals, func(s *signal) bool { return s.away && s.live() && at >= s.rejoinAt }) {
 		jumped = t.rejoin(at, state)
 	}
+	for _, u := range t.units {
+		if u.strayed(at) {
+			jumped = append(jumped, u.element)
+		}
+	}
 	if jumped != nil {
 		t.Start(at, state)
 		return jumped
@@ -155,6 +160,19 @@ func (t *Tracker) Drive(at float64, state *solver.State) (jumped []string) {
 		u.drive(at, state)
 	}
 	return nil
+}
+
+// Arrears gives, once, the strokes that valves have finished and the model has not, for a model at a time. The state
+// must be played through them at once, ahead of the clock.
+func (t *Tracker) Arrears(at float64) (plan Plan) {
+	for _, u := range t.units {
+		if r, ok := u.driver.(*reckoned); ok && r.owed {
+			r.plan(&plan, at, nil)
+			r.path.reset(at, r.stroke.goal)
+			r.owed = false
+		}
+	}
+	return plan
 }
 
 func (t *Tracker) rejoin(at float64, state *solver.State) (jumped []string) {

@@ -16,7 +16,7 @@ type wiring struct {
 
 func (w wiring) input(element, quantity string) input {
 	id, _ := w.model.Lookup(element + "." + quantity)
-	return input{id, w.model.Variables()[id]}
+	return input{id: id, Variable: w.model.Variables()[id]}
 }
 
 // take gives the signal of a variable a shape, and the value to stand on until it is heard. It is nil where the
@@ -115,6 +115,9 @@ func (w wiring) pump(spec solver.Pump) {
 		p.speed = w.take(name, "target", speedShape(), spec.Speed*running)
 	} else {
 		p.target = w.take(name, "target", targetShape(speedShape()), spec.Speed)
+	}
+	if p.bit != nil {
+		p.bit.rotor = p.speed
 	}
 	if p.speed != nil || p.bit != nil {
 		w.attach(name, p, p.speed, p.bit, p.target)

@@ -32,11 +32,13 @@
  * @property {number} horizon
  * @property {Extreme | null} lowest
  * @property {Extreme | null} highest
+ * @property {Extreme} [nearest_rating]
  * @property {number | null} time_to_vapour
  * @property {number | null} time_to_overpressure
  * @property {number | null} vapour_probability
  * @property {{members: number, lowest: number[], highest: number[]} | null} bands
  * @property {{text: string, hold_is_safe: boolean, safe_rate: number | null} | null} advice
+ * @property {string[]} [notes]
  * @property {Detail} [detail]
  */
 
@@ -62,6 +64,7 @@
  * @property {Record<string, number | null | undefined>} values
  * @property {Extreme | null} lowest
  * @property {Extreme | null} highest
+ * @property {Extreme} [nearest_rating]
  * @property {number} lag
  * @property {{wave_speed: number, friction: number, rejected?: string[]}} [learnt]
  */
@@ -90,6 +93,7 @@
  * @property {string} cause
  * @property {Extreme} lowest
  * @property {Extreme} highest
+ * @property {Extreme} [nearest_rating]
  * @property {number} cavity_volume
  * @property {string[] | null} alarms
  * @property {Waveform | null} [waveform]

@@ -4,7 +4,7 @@ import { AlarmList } from "./alarms.js";
 import { get, secondsOf } from "./api.js";
 import { button, html, setText } from "./dom.js";
 import { Equipment, Trust, withDeviceStates } from "./equipment.js";
-import { Rows, chance, envelopeCurves, extremeSpots, outcome, panel } from "./parts.js";
+import { chance, envelopeCurves, extremeSpots, outcome, panel, peakOf, Rows } from "./parts.js";
 import { Recent } from "./recent.js";
 import { RouteView } from "./route-view.js";
 import { TrendRow } from "./trends.js";
@@ -146,12 +146,12 @@ export class LiveView {
 
   /**
    * A screen on a wall has nobody to pick its route, so until somebody does it turns to where a limit is passed.
-   * @param {Pick<Forecast, "lowest" | "highest"> | undefined} extremes
+   * @param {Pick<Forecast, "lowest" | "highest" | "nearest_rating"> | undefined} extremes
    * @param {Station} station
    */
   #followTrouble(extremes, { layout }) {
     const { picker } = this.#profile;
-    const { lowest, highest } = extremes ?? {};
+    const [lowest, highest] = [extremes?.lowest, peakOf(extremes)];
     const trouble = (lowest?.margin ?? Infinity) < layout.vapour_margin ? lowest : (highest?.margin ?? Infinity) < 0 ? highest : null;
     if (!trouble || picker.touched || performance.now() - this.#turnedAt < LEAST_STAY) return;
     this.#turnedAt = performance.now();

@@ -129,7 +129,8 @@ export function outcome(forecast) {
     overpressure: `over the rating${after(forecast.time_to_overpressure)}`,
     low_pressure: "below the minimum pressure",
   };
-  return forecast.risks.length > 0 ? `At risk: ${forecast.risks.map((risk) => words[risk]).join(", ")}` : "Within limits";
+  if (forecast.risks.length > 0) return `At risk: ${forecast.risks.map((risk) => words[risk]).join(", ")}`;
+  return forecast.notes ? `Within the pressure limits, but ${forecast.notes.slice(0, 2).join(" and ")}` : "Within limits";
 }
 
 /**
@@ -147,8 +148,15 @@ export function envelopeCurves({ places }, detail, name) {
 }
 
 /**
- * The agent's "highest" is the pressure that leaves least room under its pipe's rating. Where ratings differ,
- * another may be higher.
+ * The pressure that leaves least room under its pipe's rating.
+ * @param {{highest: Extreme | null, nearest_rating?: Extreme} | null | undefined} extremes
+ */
+export function peakOf(extremes) {
+  return extremes?.nearest_rating ?? extremes?.highest ?? null;
+}
+
+/**
+ * What to call that pressure, since another may be higher where ratings differ.
  * @param {Station} station
  */
 export function peakName({ layout: { pipes } }) {
@@ -157,11 +165,12 @@ export function peakName({ layout: { pipes } }) {
 
 /**
  * Marks the lowest and the highest pressure on a profile.
- * @param {{lowest: Extreme | null, highest: Extreme | null}} extremes
+ * @param {{lowest: Extreme | null, highest: Extreme | null, nearest_rating?: Extreme}} extremes
  * @param {Scene} scene
  * @returns {import("./profile.js").Spot[]}
  */
-export function extremeSpots({ lowest, highest }, { station, units }) {
+export function extremeSpots(extremes, { station, units }) {
+  const [lowest, highest] = [extremes.lowest, peakOf(extremes)];
   /** @type {(extreme: Extreme | null, word: string, least: number) => import("./profile.js").Spot[]} */
   const spot = (extreme, word, least) => extreme
     ? [{ ...extreme, label: `${word} ${amount(extreme.pressure, units.pressure)}`, below: extreme === lowest && (extreme.margin ?? 0) < least, style: (extreme.margin ?? Infinity) < least ? "abnormal" : "" }]

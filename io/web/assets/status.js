@@ -2,7 +2,7 @@
 
 import { secondsOf } from "./api.js";
 import { byId, setText } from "./dom.js";
-import { byUrgency, chance, peakName } from "./parts.js";
+import { byUrgency, chance, peakName, peakOf } from "./parts.js";
 import { placeName } from "./profile.js";
 import { amount, dayAndTime, duration, timeOfDay } from "./units.js";
 
@@ -23,12 +23,14 @@ const TITLES = { margin: "Least vapour margin", "time-left": "Time to vapour", p
  */
 const REASONS = [
   ["vapour", "alarm", "At or near vapour pressure"],
-  ["overpressure", "alarm", "Over the rating now"],
+  ["overpressure", "alarm", "The rating has been exceeded"],
   ["vapour_forecast", "alarm", "Vapour pressure is forecast"],
   ["overpressure_forecast", "alarm", "Overpressure is forecast"],
   ["low_pressure", "warning", "Below the minimum pressure"],
   ["vapour_contingency", "warning", "A contingency would reach vapour"],
   ["overpressure_contingency", "warning", "A contingency would exceed the rating"],
+  ["storage_level", "warning", "A tank or vessel is nearly empty or full"],
+  ["npsh", "warning", "A pump is short of suction head"],
 ];
 
 /**
@@ -139,11 +141,11 @@ function marginTile({ now, forecast }, { station, units }) {
  * @returns {Tile}
  */
 function peakTile({ now, forecast }, { station, units }) {
-  const highest = worse(now.highest, forecast?.highest, (extreme) => extreme.margin ?? -extreme.pressure);
+  const highest = worse(peakOf(now), peakOf(forecast), (extreme) => extreme.margin ?? -extreme.pressure);
   if (!highest) return UNKNOWN;
   const { margin } = highest;
   return {
-    title: highest === now.highest ? peakName(station) : `${peakName(station)}, forecast`,
+    title: highest === peakOf(now) ? peakName(station) : `${peakName(station)}, forecast`,
     value: amount(highest.pressure, units.pressure),
     lines: [placeName(highest, units), margin === null ? "No rating is given" : `${amount(Math.abs(margin), units.pressure)} ${margin < 0 ? "over" : "under"} the rating`],
     abnormal: margin !== null && margin < 0,
@@ -178,7 +180,7 @@ function timeTile({ time, forecast }, active) {
  * @param {State} state
  * @returns {Tile}
  */
-function adviceTile({ verdict, forecast, alarms }) {
+function adviceTile({ verdict, quality, forecast, alarms }) {
   const active = byUrgency(alarms).filter((alarm) => alarm.active && (!alarm.shelved_until || verdict !== "safe"));
   if (verdict === "blind") {
     const cause = active.find(({ kind }) => kind === "signal" || kind === "agent");
@@ -188,5 +190,7 @@ function adviceTile({ verdict, forecast, alarms }) {
   const passed = active.find(({ kind }) => kind === "vapour" || kind === "overpressure");
   const parts = passed && !forecast?.advice?.hold_is_safe && !forecast?.advice?.safe_rate && /^(.+?\.) (\p{Lu}.+)$/su.exec(passed.message);
   if (parts) return { value: parts[2], lines: [parts[1]] };
-  return { value: forecast?.advice?.text ?? active[0]?.message ?? "No action is needed.", lines: [forecast?.assumes ? `Assumed: ${forecast.assumes}` : ""] };
+  // A signal alarm outlasts the blindness that it tells of by its off-delay.
+  const standing = active.find(({ kind }) => kind !== "signal" || quality !== "good");
+  return { value: forecast?.advice?.text ?? standing?.message ?? "No action is needed.", lines: [forecast?.assumes ? `Assumed: ${forecast.assumes}` : ""] };
 }

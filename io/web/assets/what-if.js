@@ -3,7 +3,7 @@
 import { post, secondsOf } from "./api.js";
 import { button, dropDown, fill, html, labelled, setChoices } from "./dom.js";
 import { withDeviceStates } from "./equipment.js";
-import { chance, envelopeCurves, extremeSpots, outcome, panel, peakName, reason } from "./parts.js";
+import { chance, envelopeCurves, extremeSpots, outcome, panel, peakName, peakOf, reason } from "./parts.js";
 import { placeName } from "./profile.js";
 import { RouteView } from "./route-view.js";
 import { TrendRow } from "./trends.js";
@@ -100,6 +100,7 @@ export class WhatIfView {
   #stepList = html("div", { class: "stack" });
   #run = html("button", { type: "submit", class: "primary", id: "try" }, "Try it");
   #verdict = html("div", { id: "what-if-result", "aria-live": "polite" });
+  #station;
   #profile;
   #trends;
   #redraw;
@@ -122,6 +123,7 @@ export class WhatIfView {
       this.#drawn = [];
       redraw();
     };
+    this.#station = station;
     this.#profile = new RouteView(station.layout, this.#redraw);
     this.#trends = new TrendRow(station, this.#redraw);
     this.element = html("div", { class: "split reversed" },
@@ -181,7 +183,7 @@ export class WhatIfView {
       const result = await post("what-if", request);
       this.#result = edits === this.#edits ? result : null;
       this.#message = "The manoeuvre has changed. Try it again.";
-      this.#profile.picker.showPipe(result.lowest?.pipe);
+      this.#profile.picker.showPipe(mostTelling(result, this.#station));
     } catch (error) {
       this.#message = `It could not be tried: ${reason(error)}.`;
     }
@@ -211,6 +213,19 @@ export class WhatIfView {
 }
 
 /**
+ * The pipe that breaks a limit or, where none does, whose head swings most.
+ * @param {Forecast} result
+ * @param {Station} station
+ */
+function mostTelling(result, { layout, places }) {
+  const { risks, detail } = result;
+  if (risks.includes("vapour")) return result.lowest?.pipe;
+  if (risks.includes("overpressure")) return peakOf(result)?.pipe;
+  const swings = detail?.high?.map((high, i) => high - (detail.low?.[i] ?? high)) ?? [];
+  return layout.pipes[places.pipes[swings.indexOf(Math.max(...swings))]]?.name;
+}
+
+/**
  * @param {Forecast} result
  * @param {Scene} scene
  */
@@ -221,7 +236,8 @@ function describe(result, { station, units }) {
   const extremeEntry = (title, extreme, value) => (extreme && value !== null
     ? entry(title, `${amount(value, units.pressure)}, ${placeName(extreme, units)}${extreme.after === undefined ? "" : `, after ${duration(extreme.after)}`}`)
     : []);
-  const { lowest, highest, vapour_probability: probability } = result;
+  const { lowest, vapour_probability: probability } = result;
+  const highest = peakOf(result);
   const margin = highest?.margin ?? null;
   return [
     html("p", { class: `outcome ${result.verdict}` }, outcome(result)),
@@ -230,6 +246,7 @@ function describe(result, { station, units }) {
       ...extremeEntry(peakName(station), highest, highest?.pressure),
       ...(margin === null ? [] : entry("Rating", `${margin < 0 ? "Exceeded" : "Kept"} by ${amount(Math.abs(margin), units.pressure)}`)),
       ...(probability === null ? [] : entry("Probability of vapour", chance(probability))),
+      ...(result.notes && result.risks.length > 0 ? entry("Also", result.notes.join("; ")) : []),
       ...entry("Assumes", result.assumes)),
     html("p", { class: "faint" }, `From the state at ${timeOfDay(secondsOf(result.time))}, for ${duration(result.horizon)}. Nothing was sent to the plant.`),
   ];
