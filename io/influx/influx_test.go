@@ -4,6 +4,7 @@ import (
 	"bytes"
 	"compress/gzip"
 	"context"
+	"errors"
 	"fmt"
 	"io"
 	"log/slog"
@@ -70,6 +71,9 @@ func newRig(t *testing.T) *rig {
 
 func (r *rig) ServeHTTP(reply http.ResponseWriter, request *http.Request) {
 	unzipped, err := gzip.NewReader(request.Body)
+	if errors.Is(err, io.ErrUnexpectedEOF) {
+		return // the writer was stopped in the middle of a request
+	}
 	if err != nil || request.URL.String() != "/behind/proxy/api/v2/write?bucket=surge&org=water&precision=ns" || request.Header.Get("Authorization") != "Token "+token {
 		r.t.Errorf("%s %s: %v", request.Method, request.URL, err)
 		return

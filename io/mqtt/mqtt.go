@@ -11,6 +11,7 @@ import (
 	"context"
 	"encoding/json"
 	"log/slog"
+	"math"
 	"sync"
 	"sync/atomic"
 	"time"
@@ -103,12 +104,27 @@ func (p *Publisher) Now(now agent.Now) {
 		if unsent.Lowest != nil && (now.Lowest == nil || unsent.Lowest.Pressure < now.Lowest.Pressure) {
 			now.Lowest = unsent.Lowest
 		}
+		nearest := cmp.Or(now.NearestRating, now.Highest)
+		if earlier := cmp.Or(unsent.NearestRating, unsent.Highest); room(earlier) < room(nearest) {
+			nearest = earlier
+		}
 		if unsent.Highest != nil && (now.Highest == nil || unsent.Highest.Pressure > now.Highest.Pressure) {
 			now.Highest = unsent.Highest
+		}
+		if now.NearestRating = nil; room(nearest) < room(now.Highest) {
+			now.NearestRating = nearest
 		}
 	}
 	p.latest[topic] = live{now, time.Now()}
 	p.nudge()
+}
+
+// room is how far a highest pressure is under its rating.
+func room(highest *agent.Extreme) float64 {
+	if highest == nil || highest.Margin == nil {
+		return math.Inf(1)
+	}
+	return *highest.Margin
 }
 
 // Forecast offers a live message.

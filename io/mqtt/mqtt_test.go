@@ -200,6 +200,10 @@ func TestLiveMessagesPassABacklog(t *testing.T) {
 	r := plainRig(t)
 	r.broker.react(func(*packets.PublishPacket) reaction { return ignore })
 	r.alarms("vapour.main", 1, 500)
+	if err := r.store.Flush(); err != nil { // or the first window may be only the few that are on disk by then
+		t.Fatal(err)
+	}
+	r.dialer.patience = time.Hour
 	r.start()
 	r.await(base+"alarms/vapour.main", window)
 	r.Now(agent.Now{Stamp: stamp()})
@@ -211,12 +215,13 @@ func TestLiveMessagesPassABacklog(t *testing.T) {
 
 func TestAnUnsentNowHandsOnItsPeaks(t *testing.T) {
 	r := plainRig(t)
-	r.Now(agent.Now{Stamp: stamp(), Lowest: &agent.Extreme{Pressure: -9}, Highest: &agent.Extreme{Pressure: 80}})
-	r.Now(agent.Now{Stamp: stamp(), Lowest: &agent.Extreme{Pressure: 20}, Highest: &agent.Extreme{Pressure: 305}, Lag: 2})
+	r.Now(agent.Now{Stamp: stamp(), Lowest: &agent.Extreme{Pressure: -9}, Highest: &agent.Extreme{Pressure: 80, Margin: new(-4.0)}})
+	r.Now(agent.Now{Stamp: stamp(), Lowest: &agent.Extreme{Pressure: 20}, Highest: &agent.Extreme{Pressure: 305, Margin: new(9.0)}, Lag: 2})
 	r.latest[base+"forecast"] = live{agent.Forecast{}, time.Now().Add(-time.Minute)}
 	r.start()
 	var now agent.Now
-	if err := json.Unmarshal(r.await(base+"now", 1)[0].Payload, &now); err != nil || now.Lowest.Pressure != -9 || now.Highest.Pressure != 305 || now.Lag != 2 {
+	if err := json.Unmarshal(r.await(base+"now", 1)[0].Payload, &now); err != nil || now.Lowest.Pressure != -9 || now.Highest.Pressure != 305 || now.Lag != 2 ||
+		now.NearestRating == nil || now.NearestRating.Pressure != 80 {
 		t.Errorf("got %+v, %v", now, err)
 	}
 	if r.stop(); len(r.broker.on(base+"forecast")) > 0 {
