@@ -1,6 +1,7 @@
 package main
 
 import (
+	"io"
 	"log/slog"
 	"os/signal"
 	"syscall"
@@ -32,8 +33,25 @@ func (d *demoCommand) Run(c *console) error {
 	if err := options.Check(); err != nil {
 		return badInput(err)
 	}
-	// A closed terminal or pipe ends the demo like Ctrl+C, so that its folder is removed.
-	ctx, stop := signal.NotifyContext(c.ctx, syscall.SIGHUP, syscall.SIGPIPE)
+	// A closed terminal or pipe ends the demo like Ctrl+C, so that its folder is removed. SIGPIPE cannot be the sign
+	// of that, since a browser or a subscriber that goes away sends one too.
+	signal.Ignore(syscall.SIGPIPE)
+	ctx, stop := signal.NotifyContext(c.ctx, syscall.SIGHUP)
 	defer stop()
+	options.Out = untilClosed{c.out, stop}
 	return demo.Run(ctx, options)
+}
+
+// untilClosed calls stop when its writer fails.
+type untilClosed struct {
+	io.Writer
+	stop func()
+}
+
+func (u untilClosed) Write(data []byte) (int, error) {
+	n, err := u.Writer.Write(data)
+	if err != nil {
+		u.stop()
+	}
+	return n, err
 }

@@ -44,6 +44,9 @@ func Command(t testing.TB, program string, args ...string) *Process {
 	t.Helper()
 	p := &Process{t: t, argv: append([]string{Find(t, program)}, args...)}
 	t.Cleanup(func() {
+		if p.cmd != nil && !p.Running() && t.Failed() {
+			t.Logf("%s had ended: %v", filepath.Base(program), p.cmd.ProcessState)
+		}
 		p.Kill()
 		if output := p.Output(); t.Failed() && output != "" {
 			t.Logf("the end of the output of %s:\n%s", filepath.Base(program), output[max(len(output)-2500, 0):])
